@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The one estimate of charge, capacity and resistance. Counted charge predicts
+ * and the voltage corrects; with nothing counted, the current is inferred.
+ */
+#ifndef PG_CORE_ESTIMATOR_H
+#define PG_CORE_ESTIMATOR_H
+
+#include "bank.h"
+
+/**
+ * struct pg_input - one step, in the model's units
+ * @step_s: time since the last step
+ * @voltage_mv: valid if @has_voltage
+ * @noise_mv: how far the load at that moment may be from @rate_c, as a voltage
+ * @rate_c: the current now, valid if @counted
+ * @moved_pct: the charge since the last step, valid if @counted
+ * @moved_error_pct: its standard error
+ * @temp_mdegc: the best guess at the cell's temperature
+ * @has_voltage: the voltage may correct the estimate
+ * @counted: something measures or models the current
+ * @unwatched: the load within this step is not known, as after a suspend
+ */
+struct pg_input {
+	s64 step_s;
+	s64 voltage_mv;
+	s64 noise_mv;
+	s64 rate_c;
+	s64 moved_pct;
+	s64 moved_error_pct;
+	s32 temp_mdegc;
+	bool has_voltage;
+	bool counted;
+	bool unwatched;
+};
+
+enum pg_mode {
+	PG_MODE_WAITING,	/* for a first voltage */
+	PG_MODE_INFERRING,
+	PG_MODE_COUNTING,
+};
+
+/**
+ * struct pg_estimator - the estimator's state
+ * @estimate: the result
+ * @rate_c: the current, less the sensor's offset, or as inferred
+ * @mode: how @estimate is kept
+ * @model: the profile at the present temperature
+ * @dynamics: the load's history
+ * @bank: the hypotheses, while counting
+ * @motion: what the bank has not yet been told
+ * @evidence: running means of the steps in @motion
+ * @evidence_s: the time that those means cover
+ * @corrected_pct: the bank's charge at the start of @motion
+ * @unseen_s: time since the load's history became known
+ * @doubt: standard error of the hysteresis state
+ * @strained_s: how long no hypothesis has explained the voltage
+ * @trust: the probability that @estimate holds, while waiting
+ */
+struct pg_estimator {
+	struct pg_estimate estimate;
+	s64 rate_c;
+	enum pg_mode mode;
+	struct pg_model model;
+	struct pg_dynamics dynamics;
+	struct pg_bank bank;
+	struct pg_motion motion;
+	struct pg_evidence evidence;
+	s64 evidence_s;
+	s64 corrected_pct;
+	s64 unseen_s;
+	s64 doubt;
+	s64 strained_s;
+	s64 trust;
+};
+
+/* @profile must outlive the estimator. @offset_error_c describes the current sensor. */
+void pg_estimator_init(struct pg_estimator *est, const struct pg_profile *profile,
+		       s64 offset_error_c);
+
+/* Starts again from a saved estimate. Its charge is dropped if the next voltage rules it out. */
+void pg_estimator_restore(struct pg_estimator *est, const struct pg_estimate *saved, s64 charged);
+
+void pg_estimator_step(struct pg_estimator *est, const struct pg_input *input);
+
+/* Fuses a direct measurement of the charge or of the resistance. */
+void pg_estimator_observe(struct pg_estimator *est, enum pg_state state, s64 value, s64 error);
+
+#endif

@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "fixed.h"
+
+#define LN_2		2977044472LL
+#define EXP_LIMIT	PG_FIX(20)
+
+static s64 with_sign(u64 size, bool negative)
+{
+	s64 value = min_t(u64, size, S64_MAX);
+
+	return negative ? -value : value;
+}
+
+s64 pg_div(s64 a, s64 b)
+{
+	u64 dividend = pg_abs(a), divisor = pg_abs(b), whole, rest;
+	bool negative = (a ^ b) < 0;
+	int room;
+
+	if (!dividend)
+		return 0;
+	if (dividend >> 31 >= divisor)
+		return with_sign(S64_MAX, negative);
+
+	whole = div64_u64(dividend, divisor);
+	rest = dividend - whole * divisor;
+	room = min(64 - fls64(divisor), PG_SHIFT);
+	rest = div64_u64(rest << room, divisor >> (PG_SHIFT - room));
+	return with_sign((whole << PG_SHIFT) + rest, negative);
+}
+
+/* The kernel's mul_u64_u64_div_u64() rounds differently from one version to the next. */
+s64 pg_muldiv(s64 a, s64 b, s64 c)
+{
+	u64 x = pg_abs(a), y = pg_abs(b), divisor = pg_abs(c), cross, high, low;
+	bool negative = (a ^ b ^ c) < 0;
+	int bit;
+
+	if (!x || !y)
+		return 0;
+	if (divisor && fls64(x) + fls64(y) <= 64)
+		return with_sign(div64_u64(x * y, divisor), negative);
+
+	cross = (x >> 32) * (u32)y + (u32)x * (y >> 32) + ((u64)(u32)x * (u32)y >> 32);
+	high = (x >> 32) * (y >> 32) + (cross >> 32);
+	low = x * y;
+	if (high >= divisor)
+		return with_sign(S64_MAX, negative);
+
+	for (bit = 0; bit < 64; bit++) {
+		high = high << 1 | low >> 63;
+		low <<= 1;
+		if (high >= divisor) {
+			high -= divisor;
+			low |= 1;
+		}
+	}
+	return with_sign(low, negative);
+}
+
+s64 pg_sqrt(s64 x)
+{
+	u64 scaled, root, next;
+	int shift;
+
+	if (x <= 0)
+		return 0;
+
+	shift = min((63 - fls64(x)) & ~1, PG_SHIFT);
+	scaled = (u64)x << shift;
+	next = 1ULL << ((fls64(scaled) + 1) / 2);
+	do {
+		root = next;
+		next = (root + div64_u64(scaled, root)) / 2;
+	} while (next < root);
+	return root << ((PG_SHIFT - shift) / 2);
+}
+
+s64 pg_hypot(s64 a, s64 b)
+{
+	s64 large = max(pg_abs(a), pg_abs(b)), small = min(pg_abs(a), pg_abs(b));
+
+	return pg_mul(large, pg_sqrt(PG_ONE + pg_square(pg_div(small, large))));
+}
+
+s64 pg_exp(s64 x)
+{
+	s64 sum = PG_ONE, term = PG_ONE;
+	int doublings, n;
+
+	if (x < -EXP_LIMIT)
+		return 0;
+
+	x = min(x, EXP_LIMIT);
+	doublings = pg_round(pg_mul(x, 6196328019LL));	/* 1 / ln 2 */
+	x -= doublings * LN_2;
+	for (n = 1; term; n++) {
+		term = div_s64(pg_mul(term, x), n);
+		sum += term;
+	}
+	return doublings < 0 ? sum >> -doublings : sum << doublings;
+}
+
+s64 pg_ln(s64 x)
+{
+	s64 power, square, sum = 0;
+	int doublings, n;
+
+	x = max(x, 1LL);
+	doublings = fls64(x + (x >> 2)) - 1 - PG_SHIFT;
+	x = doublings < 0 ? x << -doublings : x >> doublings;
+
+	/* ln x = 2 atanh((x - 1) / (x + 1)), which converges fast near 1. */
+	power = pg_div(x - PG_ONE, x + PG_ONE);
+	square = pg_square(power);
+	for (n = 1; power; n += 2) {
+		sum += div_s64(power, n);
+		power = pg_mul(power, square);
+	}
+	return 2 * sum + doublings * LN_2;
+}
+
+s64 pg_settled(s64 elapsed, s64 constant)
+{
+	return constant ? PG_ONE - pg_exp(-pg_div(elapsed, constant)) : PG_ONE;
+}

@@ -1,0 +1,102 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Fixed-point arithmetic.
+ *
+ * A name tells its format. Those in _uv, _na, _nc, _uohm, _us, _mdegc and
+ * _ppm are plain integers. Those in _mv, _pct, _c (multiples of the one-hour
+ * current), _s and _degc, and bare ratios, are Q32.32. The model works in the
+ * latter, per cell, so that one set of ranges serves every size of battery.
+ */
+#ifndef PG_CORE_FIXED_H
+#define PG_CORE_FIXED_H
+
+#include <linux/kernel.h>
+#include <linux/math64.h>
+#include <linux/types.h>
+
+#define PG_SHIFT	32
+#define PG_ONE		(1LL << PG_SHIFT)
+#define PG_FIX(n)	((s64)(n) * PG_ONE)
+/* For constants only: a variable would need a 64-bit division. */
+#define PG_FRAC(n, d)	(PG_FIX(n) / (d))
+
+#define PG_MILLION	1000000LL
+#define PG_SECOND_US	PG_MILLION
+#define PG_MINUTE_US	(60 * PG_SECOND_US)
+#define PG_HOUR_US	(60 * PG_MINUTE_US)
+#define PG_DAY_US	(24 * PG_HOUR_US)
+#define PG_UAH_NC	3600000LL
+#define PG_FULL_PCT	PG_FIX(100)
+
+static inline s64 pg_abs(s64 x)
+{
+	return x < 0 ? -x : x;
+}
+
+static inline s64 pg_clamp(s64 x, s64 low, s64 high)
+{
+	return min(max(x, low), high);
+}
+
+/* The product has the format of @a if @b is Q32.32. It must fit. */
+static inline s64 pg_mul(s64 a, s64 b)
+{
+	s64 size = mul_u64_u64_shr(pg_abs(a), pg_abs(b), PG_SHIFT);
+
+	return (a ^ b) < 0 ? -size : size;
+}
+
+static inline s64 pg_square(s64 x)
+{
+	return pg_mul(x, x);
+}
+
+static inline s64 pg_lerp(s64 from, s64 to, s64 share)
+{
+	return from + pg_mul(to - from, share);
+}
+
+/* The nearest integer to a Q32.32 number. */
+static inline s64 pg_round(s64 x)
+{
+	return (x + PG_ONE / 2) >> PG_SHIFT;
+}
+
+/* Thousandths as Q32.32, as from microvolts to millivolts; up to 2^40 of them. */
+static inline s64 pg_from_milli(s64 thousandths)
+{
+	return pg_mul(thousandths * (1 << 22), (1LL << 42) / 1000);
+}
+
+static inline s64 pg_to_milli(s64 x)
+{
+	return pg_round(x * 1000);
+}
+
+/* @a / @b as Q32.32. Saturates, also when @b is 0. */
+s64 pg_div(s64 a, s64 b);
+
+/* @a * @b / @c, exact and rounded toward 0. Saturates, also when @c is 0. */
+s64 pg_muldiv(s64 a, s64 b, s64 c);
+
+/* 0 for a negative @x. */
+s64 pg_sqrt(s64 x);
+
+/* sqrt(@a^2 + @b^2), in the format of both. */
+s64 pg_hypot(s64 a, s64 b);
+
+/* Saturates above e^20. */
+s64 pg_exp(s64 x);
+
+/* Takes the least positive number for an @x that is not positive. */
+s64 pg_ln(s64 x);
+
+/* How far a first-order lag moves toward its input: 1 - exp(-@elapsed / @constant). */
+s64 pg_settled(s64 elapsed, s64 constant);
+
+static inline s64 pg_seconds(s64 time_us)
+{
+	return pg_div(time_us, PG_SECOND_US);
+}
+
+#endif

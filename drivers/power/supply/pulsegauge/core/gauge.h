@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The fuel gauge: samples in, a report out. Like all of the core it is a
+ * function of its inputs, so a log replayed on a host gives what the driver
+ * reported.
+ */
+#ifndef PG_CORE_GAUGE_H
+#define PG_CORE_GAUGE_H
+
+#include "screen.h"
+#include "usable.h"
+
+/**
+ * struct pg_gauge - one battery
+ * @profile: the cell
+ * @board: the settings as given
+ * @settings: the same, with defaults for this profile filled in
+ * @screen: see screen.h
+ * @estimator: see estimator.h
+ * @judge: see status.h
+ * @usable: see usable.h
+ * @sample: the latest, screened
+ * @started: there has been a sample
+ * @voltage_mv: the latest that was valid, per cell
+ * @mean_mv: its mean over a minute
+ * @mean_c: the current's mean over a minute
+ * @trend_c: and over ten
+ * @averaged_us: how long those means have run
+ * @remainder_fc: charge too small to have been counted yet
+ * @drawn_pct: all charge drawn in the battery's life
+ * @quiet_us: how long neither current nor voltage has moved
+ * @blind_us: how long there has been no valid voltage
+ */
+struct pg_gauge {
+	struct pg_profile profile;
+	struct pg_settings board;
+	struct pg_settings settings;
+	struct pg_screen screen;
+	struct pg_estimator estimator;
+	struct pg_status_judge judge;
+	struct pg_usable usable;
+	struct pg_sample sample;
+	bool started;
+	s64 voltage_mv;
+	s64 mean_mv;
+	s64 mean_c;
+	s64 trend_c;
+	s64 averaged_us;
+	s64 remainder_fc;
+	s64 drawn_pct;
+	s64 quiet_us;
+	s64 blind_us;
+};
+
+/* @profile must be free of faults. The gauge points into itself, so it must not be copied. */
+void pg_gauge_init(struct pg_gauge *gauge, const struct pg_profile *profile,
+		   const struct pg_settings *settings);
+
+/* Drops what was learned against the old profile; a new chemistry drops the cycle count too. */
+void pg_gauge_set_profile(struct pg_gauge *gauge, const struct pg_profile *profile);
+
+/* Forgets all that was learned, as for a new battery. */
+void pg_gauge_reset(struct pg_gauge *gauge);
+
+void pg_gauge_step(struct pg_gauge *gauge, const struct pg_sample *sample);
+
+/* How long the next sample can wait. */
+s64 pg_gauge_interval_us(const struct pg_gauge *gauge);
+
+#endif

@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "infer.h"
+
+/* A host that has just booted is drawing current: usually this much, at times the more. */
+#define BOOT_LOAD_C		PG_FRAC(5, 100)
+#define BOOT_LOAD_HEAVY_C	PG_FRAC(25, 100)
+
+#define INFERRED_MAX_C		PG_FIX(20)
+#define LONG_STEP_S		PG_FIX(120)
+#define LONG_STEP_PARTS		16
+#define SOLVER_ROUNDS		4
+
+/* The error that the model leaves in the charge, given the drop that it explains. */
+static s64 steady_error_pct(const struct pg_estimate *estimate, const struct pg_model *model,
+			    s64 slope, s64 load_mv)
+{
+	s64 load_error_mv = pg_hypot(pg_load_error_mv(model->profile, load_mv),
+				     pg_mul(load_mv, estimate->resistance_error));
+
+	return min(pg_div(pg_hypot(pg_rest_error_mv(model->profile, slope), load_error_mv), slope),
+		   PG_FIX(30));
+}
+
+static s64 soc_under_load(const struct pg_estimate *estimate, const struct pg_model *model,
+			  s64 voltage_mv, s64 load_c)
+{
+	s64 soc_pct = pg_model_soc_pct(model, voltage_mv, 0);
+	s64 load_mv = pg_mul(estimate->resistance, pg_model_steady_mv(model, soc_pct, load_c));
+
+	return pg_model_soc_pct(model, voltage_mv + load_mv, 0);
+}
+
+void pg_infer_start(struct pg_estimate *estimate, struct pg_dynamics *dynamics,
+		    const struct pg_model *model, s64 voltage_mv)
+{
+	s64 low_pct = soc_under_load(estimate, model, voltage_mv, 0);
+	s64 high_pct = soc_under_load(estimate, model, voltage_mv, BOOT_LOAD_HEAVY_C);
+	s64 soc_pct = soc_under_load(estimate, model, voltage_mv, BOOT_LOAD_C);
+	s64 error_pct;
+
+	if (high_pct > PG_FIX(99))
+		soc_pct = high_pct;
+	else
+		pg_dynamics_advance(dynamics, PG_FIX(600), -BOOT_LOAD_C, -BOOT_LOAD_C);
+	error_pct = pg_hypot((high_pct - low_pct) / 2,
+			     steady_error_pct(estimate, model, pg_model_slope(model, soc_pct, 0), 0));
+
+	/* A charge from before stands if the voltage allows it. */
+	if (estimate->soc_error_pct < error_pct &&
+	    pg_abs(estimate->soc_pct - soc_pct) < 2 * error_pct)
+		return;
+	estimate->soc_pct = soc_pct;
+	estimate->soc_error_pct = error_pct;
+}
+
+static s64 infer_once(struct pg_estimate *estimate, struct pg_dynamics *dynamics,
+		      const struct pg_model *model, s64 voltage_mv, s64 step_s)
+{
+	s64 soc_pct = estimate->soc_pct, slope = pg_model_slope(model, soc_pct, dynamics->charged);
+	s64 pct_per_c = pg_mul(estimate->gain, div_s64(step_s, 36));
+	s64 left_mv = voltage_mv - pg_model_rest_mv(model, soc_pct, dynamics->charged);
+	s64 linear_mv = pg_mul(slope, pct_per_c), kinetic_mv = 0, total_mv = 0;
+	s64 rate_c = dynamics->drive_c[PG_TERM_OHMIC], load_mv, steady_pct;
+	int term, round;
+
+	pg_dynamics_set_step(dynamics, step_s);
+	for (term = 0; term < PG_TERMS; term++) {
+		s64 term_mv = pg_mul(estimate->resistance, pg_model_term_mv(model, term, soc_pct));
+		s64 new_mv = pg_mul(term_mv, dynamics->settled[term]);
+
+		left_mv -= pg_mul(term_mv - new_mv, pg_clamp(dynamics->drive_c[term],
+							     -INFERRED_MAX_C, INFERRED_MAX_C));
+		total_mv += term_mv;
+		if (term == PG_TERM_KINETIC)
+			kinetic_mv = new_mv;
+		else
+			linear_mv += new_mv;
+	}
+	for (round = 0; round < SOLVER_ROUNDS; round++) {
+		s64 chord = pg_abs(rate_c) < PG_FRAC(1, 100) ? PG_ONE :
+			    pg_div(pg_term_input_c(PG_TERM_KINETIC, rate_c), rate_c);
+
+		rate_c = pg_clamp(pg_div(left_mv, linear_mv + pg_mul(kinetic_mv, chord)),
+				  -INFERRED_MAX_C, INFERRED_MAX_C);
+	}
+
+	pg_dynamics_advance(dynamics, step_s, rate_c, rate_c);
+	estimate->soc_pct = pg_clamp(soc_pct + pg_mul(rate_c, pct_per_c), 0, PG_FULL_PCT);
+
+	/* An old error fades as fast as the cell's own curve drives it out. */
+	load_mv = pg_model_load_mv(model, soc_pct, dynamics->drive_c);
+	steady_pct = steady_error_pct(estimate, model, slope, load_mv);
+	estimate->soc_error_pct = pg_lerp(estimate->soc_error_pct, steady_pct,
+					  pg_settled(pg_mul(slope, pct_per_c), total_mv));
+	return rate_c;
+}
+
+s64 pg_infer_step(struct pg_estimate *estimate, struct pg_dynamics *dynamics,
+		  const struct pg_model *model, s64 voltage_mv, s64 step_s)
+{
+	s64 before_pct = estimate->soc_pct;
+	int part;
+
+	if (step_s <= LONG_STEP_S)
+		return infer_once(estimate, dynamics, model, voltage_mv, step_s);
+
+	/* The curve bends within a long step. After a day the cell has settled in any case. */
+	for (part = 0; part < LONG_STEP_PARTS; part++)
+		infer_once(estimate, dynamics, model, voltage_mv,
+			   min(step_s, PG_FIX(86400)) / LONG_STEP_PARTS);
+	return pg_div(pg_div(36 * (estimate->soc_pct - before_pct), estimate->gain), step_s);
+}

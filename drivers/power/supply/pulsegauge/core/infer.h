@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Gauging with no current sensor: solve the model for the current that
+ * explains the voltage, and count that. An error in the charge shows as a
+ * current that undoes it, so the count does not drift.
+ */
+#ifndef PG_CORE_INFER_H
+#define PG_CORE_INFER_H
+
+#include "bank.h"
+
+/* A first estimate, from one voltage under an unknown load. */
+void pg_infer_start(struct pg_estimate *estimate, struct pg_dynamics *dynamics,
+		    const struct pg_model *model, s64 voltage_mv);
+
+/* Advances @estimate and @dynamics by @step_s, and returns the current. */
+s64 pg_infer_step(struct pg_estimate *estimate, struct pg_dynamics *dynamics,
+		  const struct pg_model *model, s64 voltage_mv, s64 step_s);
+
+#endif

@@ -1,0 +1,87 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The cell model:
+ *
+ *	voltage = rest voltage (charge, hysteresis, temperature)
+ *		  + sum over the terms of resistance (charge, temperature) * drive
+ *
+ * A term's drive is the current behind a lag of fixed time constant. Fixed
+ * constants keep the model linear in everything that a profile holds, so a fit
+ * is one least-squares problem and all hypotheses share one set of drives.
+ */
+#ifndef PG_CORE_MODEL_H
+#define PG_CORE_MODEL_H
+
+#include "profile.h"
+
+#define PG_RATE_MAX_C	PG_FIX(200)
+
+/* A position between two neighbouring entries of a table. */
+struct pg_span {
+	int index;
+	s64 share;
+};
+
+/**
+ * struct pg_dynamics - what a cell remembers of its load
+ * @drive_c: the lagged current of each term
+ * @charged: 0 on the curve after a discharge, 1 on that after a charge
+ * @settled: how far each lag moves in @step_s
+ * @step_s: the latest time step; most steps repeat it
+ */
+struct pg_dynamics {
+	s64 drive_c[PG_TERMS];
+	s64 charged;
+	s64 settled[PG_TERMS];
+	s64 step_s;
+};
+
+/* A profile evaluated at one temperature. */
+struct pg_model {
+	const struct pg_profile *profile;
+	s32 temp_mdegc;
+	s64 shift_mv[PG_NODES];
+	s64 drop_mv[PG_TERMS][PG_NODES];
+};
+
+extern const s64 pg_term_lag_s[PG_TERMS];
+
+struct pg_span pg_curve_span(s64 soc_pct);
+struct pg_span pg_node_span(s64 soc_pct);
+struct pg_span pg_layer_span(const struct pg_profile *profile, s32 temp_mdegc);
+
+/* A term's resistance at one temperature over that at another, by Arrhenius's law. */
+s64 pg_term_warming(enum pg_term term, s32 from_mdegc, s32 to_mdegc);
+
+/* The input of a term's lag. Charge transfer grows more slowly than the current. */
+s64 pg_term_input_c(enum pg_term term, s64 rate_c);
+
+void pg_dynamics_set_step(struct pg_dynamics *dynamics, s64 step_s);
+
+/* Lets @mean_c flow for @step_s, at the end of which the current is @now_c. */
+void pg_dynamics_advance(struct pg_dynamics *dynamics, s64 step_s, s64 mean_c, s64 now_c);
+
+void pg_model_init(struct pg_model *model, const struct pg_profile *profile, s32 temp_mdegc);
+void pg_model_set_temperature(struct pg_model *model, s32 temp_mdegc);
+
+/* The curve goes on with its last slope below 0 and above 100 per cent. */
+s64 pg_model_rest_mv(const struct pg_model *model, s64 soc_pct, s64 charged);
+
+/* Millivolts for each per cent, around @soc_pct. */
+s64 pg_model_slope(const struct pg_model *model, s64 soc_pct, s64 charged);
+
+/* The inverse of pg_model_rest_mv(), within 0 to 100 per cent. */
+s64 pg_model_soc_pct(const struct pg_model *model, s64 rest_mv, s64 charged);
+
+s64 pg_model_term_mv(const struct pg_model *model, enum pg_term term, s64 soc_pct);
+
+/* What the drives add to the rest voltage: negative in a discharge. */
+s64 pg_model_load_mv(const struct pg_model *model, s64 soc_pct, const s64 *drive_c);
+
+/* The same for a current that has flowed for a long time. */
+s64 pg_model_steady_mv(const struct pg_model *model, s64 soc_pct, s64 rate_c);
+
+/* The resistance that a load step meets within about a second. */
+s64 pg_model_prompt_mv(const struct pg_model *model, s64 soc_pct);
+
+#endif

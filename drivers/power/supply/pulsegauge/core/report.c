@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "report.h"
+
+#define CRITICAL_PERCENT	3
+#define LOW_PERCENT		15
+/* Two standard errors. */
+#define MARGIN_ERRORS		2
+#define TIME_MAX_SEC		(20LL * 365 * 86400)
+/* The charge that a constant-voltage tail adds, and how much slower it comes. */
+#define TAIL_PPM		100000
+#define TAIL_SLOWNESS		2
+
+const char *const pg_status_names[] = {
+	[PG_STATUS_UNKNOWN] = "Unknown",
+	[PG_STATUS_CHARGING] = "Charging",
+	[PG_STATUS_DISCHARGING] = "Discharging",
+	[PG_STATUS_NOT_CHARGING] = "Not charging",
+	[PG_STATUS_FULL] = "Full",
+};
+
+static s32 to_ppm(s64 share_pct)
+{
+	return pg_round(share_pct * (PG_MILLION / 100));
+}
+
+static s64 energy_nwh(s64 charge_nc, s64 voltage_uv)
+{
+	return pg_muldiv(charge_nc, voltage_uv, 3600 * PG_MILLION);
+}
+
+static enum pg_level level_of(const struct pg_report *report)
+{
+	if (report->status == PG_STATUS_UNKNOWN)
+		return PG_LEVEL_UNKNOWN;
+	if (report->status == PG_STATUS_FULL)
+		return PG_LEVEL_FULL;
+	/* Userspace shuts down on Critical, which would only hinder a charge. */
+	if (report->capacity_percent <= CRITICAL_PERCENT && report->status != PG_STATUS_CHARGING)
+		return PG_LEVEL_CRITICAL;
+	return report->capacity_percent <= LOW_PERCENT ? PG_LEVEL_LOW : PG_LEVEL_NORMAL;
+}
+
+static void report_charge(const struct pg_gauge *gauge, struct pg_report *report)
+{
+	const struct pg_estimate *estimate = &gauge->estimator.estimate;
+	const struct pg_usable *usable = &gauge->usable;
+	const struct pg_profile *profile = &gauge->profile;
+	s64 health = pg_div(PG_ONE, estimate->gain), nominal_uv = 0, mean_uv;
+	int percent;
+
+	report->capacity_ppm = to_ppm(usable->shown_pct);
+	report->capacity_percent = pg_round(usable->shown_pct);
+	report->soc_ppm = to_ppm(estimate->soc_pct);
+	report->margin_ppm = to_ppm(min(MARGIN_ERRORS * estimate->soc_error_pct, PG_FULL_PCT));
+	report->margin_percent = (report->margin_ppm + 9999) / 10000;
+	report->health_ppm = to_ppm(100 * health);
+	report->cycles = (s32)(gauge->drawn_pct >> PG_SHIFT) / 100;
+
+	for (percent = 10; percent < 100; percent += 20)
+		nominal_uv += profile->discharged_uv[percent] / 5 * (s64)profile->cells;
+	mean_uv = usable->mean_mv ? pg_battery_uv(profile, usable->mean_mv) : nominal_uv;
+
+	report->charge_design_nc = profile->capacity_nc;
+	report->charge_full_nc = pg_mul(pg_mul(profile->capacity_nc, health),
+					div_s64(usable->full_pct - usable->empty_pct, 100));
+	report->charge_now_nc = pg_mul(report->charge_full_nc, div_s64(usable->shown_pct, 100));
+	report->energy_design_nwh = energy_nwh(report->charge_design_nc, nominal_uv);
+	report->energy_full_nwh = energy_nwh(report->charge_full_nc, mean_uv);
+	report->energy_now_nwh = pg_mul(report->energy_full_nwh, div_s64(usable->shown_pct, 100));
+}
+
+/* upower takes any negative current for a discharge, so noise must not be published. */
+static s64 published_na(const struct pg_gauge *gauge, s64 current_na)
+{
+	enum pg_status status = gauge->judge.status;
+
+	if (status == PG_STATUS_UNKNOWN)
+		return 0;
+	if (status == PG_STATUS_DISCHARGING || current_na > gauge->settings.idle_na)
+		return current_na;
+	return 0;
+}
+
+static void report_flow(const struct pg_gauge *gauge, struct pg_report *report)
+{
+	const struct pg_profile *profile = &gauge->profile;
+	s64 mean_na = pg_current_na(profile, gauge->mean_c), missing_nc;
+
+	report->current_now_na = published_na(gauge, pg_is_valid(gauge->sample.current_na) ?
+						     gauge->sample.current_na.value : mean_na);
+	report->current_avg_na = published_na(gauge, mean_na);
+	report->power_now_nw = pg_muldiv(pg_abs(report->current_now_na), report->voltage_now_uv,
+					 PG_MILLION);
+
+	if (report->status == PG_STATUS_DISCHARGING && mean_na < 0) {
+		report->empty_in_sec = min(div64_s64(report->charge_now_nc, -mean_na), TIME_MAX_SEC);
+	} else if (report->status == PG_STATUS_CHARGING && mean_na > 0) {
+		missing_nc = report->charge_full_nc - report->charge_now_nc;
+		if (pg_chemistry_of(profile)->tapers)
+			missing_nc += (TAIL_SLOWNESS - 1) *
+				      min(missing_nc, pg_muldiv(report->charge_full_nc, TAIL_PPM,
+								PG_MILLION));
+		report->full_in_sec = min(div64_s64(missing_nc, mean_na), TIME_MAX_SEC);
+	}
+}
+
+void pg_gauge_report(const struct pg_gauge *gauge, struct pg_report *report)
+{
+	const struct pg_estimator *est = &gauge->estimator;
+	const struct pg_profile *profile = &gauge->profile;
+	s64 soc_pct = est->estimate.soc_pct;
+
+	*report = (struct pg_report) {
+		.status = gauge->judge.status,
+		.health = gauge->screen.health,
+		.chemistry = profile->chemistry,
+		.origin = profile->origin,
+		.mode = est->mode,
+		.present = gauge->screen.health != PG_HEALTH_NO_BATTERY ||
+			   gauge->judge.status != PG_STATUS_UNKNOWN,
+		.voltage_now_uv = pg_battery_uv(profile, gauge->voltage_mv),
+		.voltage_avg_uv = pg_battery_uv(profile, gauge->mean_mv),
+		.voltage_ocv_uv = pg_battery_uv(profile, pg_model_rest_mv(&est->model, soc_pct,
+									  est->dynamics.charged)),
+		.voltage_min_uv = gauge->settings.cutoff_uv,
+		.voltage_max_uv = (s64)profile->full_uv * profile->cells,
+		.resistance_uohm = pg_resistance_uohm(profile,
+						      pg_mul(est->estimate.resistance,
+							     pg_model_prompt_mv(&est->model,
+										soc_pct))),
+		.temp_mdegc = gauge->sample.temp_mdegc,
+	};
+	if (pg_is_valid(gauge->sample.voltage_uv))
+		report->voltage_now_uv = gauge->sample.voltage_uv.value;
+
+	report_charge(gauge, report);
+	report_flow(gauge, report);
+	report->level = level_of(report);
+}
+
+bool pg_report_matters(const struct pg_report *now, const struct pg_report *told)
+{
+	/* A figure that rests on a boundary must not chatter across it. */
+	bool moved = now->capacity_percent != told->capacity_percent &&
+		     pg_abs(now->capacity_ppm - told->capacity_ppm) >= 2000;
+
+	return moved || now->status != told->status || now->health != told->health ||
+	       now->present != told->present || now->origin != told->origin ||
+	       (now->level != told->level && now->level == PG_LEVEL_CRITICAL);
+}

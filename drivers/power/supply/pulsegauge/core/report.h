@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The gauge's state as users read it: whole-battery figures that agree with each other. */
+#ifndef PG_CORE_REPORT_H
+#define PG_CORE_REPORT_H
+
+#include "gauge.h"
+
+enum pg_level {
+	PG_LEVEL_UNKNOWN,
+	PG_LEVEL_CRITICAL,
+	PG_LEVEL_LOW,
+	PG_LEVEL_NORMAL,
+	PG_LEVEL_FULL,
+};
+
+/*
+ * Documentation/interface.rst defines each figure. A reading that is not valid
+ * has no value at present.
+ */
+struct pg_report {
+	enum pg_status status;
+	enum pg_health health;
+	enum pg_level level;
+	enum pg_chemistry chemistry;
+	enum pg_origin origin;
+	enum pg_mode mode;
+	bool present;
+	s32 capacity_ppm;
+	s32 capacity_percent;
+	s32 soc_ppm;
+	s32 margin_ppm;
+	s32 margin_percent;
+	s32 health_ppm;
+	s32 cycles;
+	s64 voltage_now_uv;
+	s64 voltage_avg_uv;
+	s64 voltage_ocv_uv;
+	s64 voltage_min_uv;
+	s64 voltage_max_uv;
+	s64 current_now_na;
+	s64 current_avg_na;
+	s64 power_now_nw;
+	s64 charge_now_nc;
+	s64 charge_full_nc;
+	s64 charge_design_nc;
+	s64 energy_now_nwh;
+	s64 energy_full_nwh;
+	s64 energy_design_nwh;
+	s64 resistance_uohm;
+	struct pg_reading temp_mdegc;
+	s64 empty_in_sec;
+	s64 full_in_sec;
+};
+
+extern const char *const pg_status_names[];
+
+void pg_gauge_report(const struct pg_gauge *gauge, struct pg_report *report);
+
+/* Whether @now differs from @told in something that a listener should be woken for. */
+bool pg_report_matters(const struct pg_report *now, const struct pg_report *told);
+
+#endif

@@ -1,0 +1,79 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What a board tells the gauge: once about itself, and then at each reading. */
+#ifndef PG_CORE_SAMPLE_H
+#define PG_CORE_SAMPLE_H
+
+#include "fixed.h"
+
+/**
+ * struct pg_settings - the board around the battery; 0 selects a default
+ * @cutoff_uv: the board stops below this (the profile's empty voltage)
+ * @idle_na: a smaller current is neither a charge nor a discharge (C/100)
+ * @offset_error_na: standard error of the current sensor's zero (C/1000)
+ * @sleep_na: drawn while the system is suspended (unknown)
+ * @peak_na: the heaviest load that the board must survive (as seen)
+ * @reserve_ppm: charge to keep below 0 per cent, of the capacity
+ * @poll_us: time between readings while the load moves (1 s)
+ * @idle_poll_us: time between readings while it does not (four times @poll_us)
+ * @cold_mdegc: health is Cold below this; used if below @hot_mdegc
+ * @hot_mdegc: health is Overheat above this
+ * @count_only: the voltage sets the first estimate and corrects nothing after
+ */
+struct pg_settings {
+	s64 cutoff_uv;
+	s64 idle_na;
+	s64 offset_error_na;
+	s64 sleep_na;
+	s64 peak_na;
+	s64 reserve_ppm;
+	s64 poll_us;
+	s64 idle_poll_us;
+	s32 cold_mdegc;
+	s32 hot_mdegc;
+	bool count_only;
+};
+
+enum pg_validity {
+	PG_ABSENT,	/* the board has no such sensor, or did not read it */
+	PG_VALID,
+	PG_FAILED,
+};
+
+struct pg_reading {
+	enum pg_validity state;
+	s64 value;
+};
+
+static inline struct pg_reading pg_valid(s64 value)
+{
+	return (struct pg_reading) { PG_VALID, value };
+}
+
+static inline bool pg_is_valid(struct pg_reading reading)
+{
+	return reading.state == PG_VALID;
+}
+
+/**
+ * struct pg_sample - one reading of every sensor
+ * @time_us: of a clock that runs on in suspend
+ * @asleep_us: how much of the time since the last sample was spent in suspend
+ * @voltage_uv: of the whole battery
+ * @current_na: positive when charging; without @charge_nc it stands for the whole step
+ * @charge_nc: counted since the last sample
+ * @charge_error_nc: standard error of @charge_nc
+ * @temp_mdegc: of the battery
+ * @input_online: 1 if a source of power is connected
+ */
+struct pg_sample {
+	s64 time_us;
+	s64 asleep_us;
+	struct pg_reading voltage_uv;
+	struct pg_reading current_na;
+	struct pg_reading charge_nc;
+	s64 charge_error_nc;
+	struct pg_reading temp_mdegc;
+	struct pg_reading input_online;
+};
+
+#endif

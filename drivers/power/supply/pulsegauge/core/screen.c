@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "screen.h"
+
+#define RATE_LIMIT_C		PG_FIX(100)
+/* A cell has mass. An open or shorted thermistor jumps. */
+#define TEMP_JUMP_MDEGC		15000
+#define TEMP_SLEW_MDEGC_PER_S	200
+#define TEMP_HYSTERESIS_MDEGC	3000
+
+void pg_screen_init(struct pg_screen *screen)
+{
+	*screen = (struct pg_screen) { .temp_mdegc = PG_ROOM_MDEGC, .temp_age_us = -1 };
+}
+
+static void fail(struct pg_reading *reading)
+{
+	if (reading->state == PG_VALID)
+		reading->state = PG_FAILED;
+}
+
+static void fail_outside(struct pg_reading *reading, s64 low, s64 high)
+{
+	if (reading->value < low || reading->value > high)
+		fail(reading);
+}
+
+static void screen_temperature(struct pg_screen *screen, const struct pg_settings *settings,
+			       struct pg_reading *temp, s64 step_us)
+{
+	s64 reach_mdegc;
+
+	fail_outside(temp, PG_TEMP_MIN_MDEGC, PG_TEMP_MAX_MDEGC);
+	if (screen->temp_age_us >= 0) {
+		screen->temp_age_us = min(screen->temp_age_us + step_us, PG_DAY_US);
+		reach_mdegc = TEMP_JUMP_MDEGC +
+			      pg_muldiv(screen->temp_age_us, TEMP_SLEW_MDEGC_PER_S, PG_SECOND_US);
+		fail_outside(temp, screen->temp_mdegc - reach_mdegc,
+			     screen->temp_mdegc + reach_mdegc);
+	}
+	if (!pg_is_valid(*temp))
+		return;
+
+	screen->temp_mdegc = temp->value;
+	screen->temp_age_us = 0;
+	if (settings->cold_mdegc < settings->hot_mdegc) {
+		screen->cold = temp->value < settings->cold_mdegc +
+					     screen->cold * TEMP_HYSTERESIS_MDEGC;
+		screen->hot = temp->value > settings->hot_mdegc - screen->hot * TEMP_HYSTERESIS_MDEGC;
+	}
+}
+
+static enum pg_health judge_voltage(const struct pg_profile *profile, struct pg_reading voltage)
+{
+	const struct pg_chemistry_info *info = pg_chemistry_of(profile);
+	s64 dead_uv = (s64)min(info->dead_uv, profile->empty_uv / 10 * 9) * profile->cells;
+	s64 limit_uv = (s64)max(info->limit_uv, profile->full_uv / 50 * 51) * profile->cells;
+
+	if (!pg_is_valid(voltage) || voltage.value > limit_uv + limit_uv / 4)
+		return PG_HEALTH_SENSOR_FAULT;
+	if (voltage.value < dead_uv / 4)
+		return PG_HEALTH_NO_BATTERY;
+	if (voltage.value < dead_uv)
+		return PG_HEALTH_DEAD;
+	return voltage.value > limit_uv ? PG_HEALTH_OVERVOLTAGE : PG_HEALTH_GOOD;
+}
+
+void pg_screen_sample(struct pg_screen *screen, const struct pg_profile *profile,
+		      const struct pg_settings *settings, struct pg_sample *sample, s64 step_us)
+{
+	s64 limit_na = pg_current_na(profile, RATE_LIMIT_C);
+	s64 limit_nc = min(pg_muldiv(limit_na, step_us + PG_SECOND_US, PG_SECOND_US),
+			   10 * profile->capacity_nc);
+
+	screen_temperature(screen, settings, &sample->temp_mdegc, step_us);
+	fail_outside(&sample->current_na, -limit_na, limit_na);
+	fail_outside(&sample->charge_nc, -limit_nc, limit_nc);
+
+	screen->health = judge_voltage(profile, sample->voltage_uv);
+	if (screen->health == PG_HEALTH_OVERVOLTAGE)
+		return;
+	if (screen->health != PG_HEALTH_GOOD) {
+		/* A host cannot be running on this, and the same chip measured the current. */
+		fail(&sample->voltage_uv);
+		fail(&sample->current_na);
+	} else if (sample->current_na.state == PG_FAILED || sample->charge_nc.state == PG_FAILED ||
+		   sample->temp_mdegc.state == PG_FAILED) {
+		screen->health = PG_HEALTH_SENSOR_FAULT;
+	} else if (screen->hot) {
+		screen->health = PG_HEALTH_OVERHEAT;
+	} else if (screen->cold) {
+		screen->health = PG_HEALTH_COLD;
+	}
+}

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Keeps impossible readings away from the estimator, and judges the battery's health. */
+#ifndef PG_CORE_SCREEN_H
+#define PG_CORE_SCREEN_H
+
+#include "chemistry.h"
+#include "sample.h"
+
+enum pg_health {
+	PG_HEALTH_UNKNOWN,
+	PG_HEALTH_GOOD,
+	PG_HEALTH_SENSOR_FAULT,
+	PG_HEALTH_NO_BATTERY,
+	PG_HEALTH_DEAD,
+	PG_HEALTH_OVERVOLTAGE,
+	PG_HEALTH_COLD,
+	PG_HEALTH_OVERHEAT,
+	PG_HEALTH_TIMER_EXPIRED,
+};
+
+/**
+ * struct pg_screen - what the screening remembers
+ * @health: the verdict on the latest sample
+ * @temp_mdegc: the latest temperature that was believed
+ * @temp_age_us: the time since then, or -1 if there was none
+ * @cold: below the temperature window, with hysteresis
+ * @hot: above it
+ */
+struct pg_screen {
+	enum pg_health health;
+	s32 temp_mdegc;
+	s64 temp_age_us;
+	bool cold;
+	bool hot;
+};
+
+void pg_screen_init(struct pg_screen *screen);
+
+/* Marks as failed each reading of @sample that cannot be true. */
+void pg_screen_sample(struct pg_screen *screen, const struct pg_profile *profile,
+		      const struct pg_settings *settings, struct pg_sample *sample, s64 step_us);
+
+#endif

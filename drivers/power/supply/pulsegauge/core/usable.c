@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "usable.h"
+
+#define SCAN_INTERVAL_US	(30 * PG_SECOND_US)
+#define LOAD_MEMORY_US		(20 * PG_MINUTE_US)
+#define PEAK_MEMORY_US		(60 * PG_MINUTE_US)
+/* upower needs 50 s to notice and act, and then the system has to shut down. */
+#define SHUTDOWN_S		75
+#define CUTOFF_PATIENCE_US	(8 * PG_SECOND_US)
+#define CATCH_UP_US		(2 * PG_MINUTE_US)
+#define CATCH_UP_S_PER_PCT	10
+#define SPAN_MIN_PCT		PG_FIX(5)
+
+void pg_usable_init(struct pg_usable *usable)
+{
+	*usable = (struct pg_usable) {
+		.shown_pct = PG_FULL_PCT / 2,
+		.full_pct = PG_FULL_PCT,
+		.under_us = -1,
+	};
+}
+
+static void watch_load(struct pg_usable *usable, const struct pg_flow *flow, s64 mean_c)
+{
+	if (!usable->settled && !usable->load_c)
+		usable->load_c = max(-mean_c, 0LL);
+	/* While charging, the last discharge is the best guess at the next. */
+	if (mean_c >= 0)
+		return;
+	usable->load_c = pg_lerp(usable->load_c, -mean_c, pg_settled(flow->step_us, LOAD_MEMORY_US));
+	usable->peak_c = max(pg_lerp(usable->peak_c, 0, pg_settled(flow->step_us, PEAK_MEMORY_US)),
+			     -flow->rate_c);
+}
+
+/* The highest charge at which a peak on top of the usual load reaches the cut-off. */
+static s64 find_empty_pct(const struct pg_usable *usable, const struct pg_estimator *est,
+			  const struct pg_settings *settings)
+{
+	const struct pg_model *model = &est->model;
+	s64 cutoff_mv = pg_cell_mv(model->profile, settings->cutoff_uv);
+	s64 peak_c = est->mode == PG_MODE_COUNTING ? usable->peak_c : 0;
+	s64 drive_c[PG_TERMS], above_mv = 0, headroom_mv;
+	int term, percent;
+
+	peak_c = max(peak_c, min(pg_rate_c(model->profile, settings->peak_na), PG_RATE_MAX_C));
+	peak_c = max(peak_c, usable->load_c);
+	for (term = 0; term < PG_TERMS; term++)
+		drive_c[term] = -pg_term_input_c(term, term <= PG_TERM_KINETIC ? peak_c :
+										 usable->load_c);
+
+	for (percent = 0; percent < 100; percent++) {
+		headroom_mv = pg_model_rest_mv(model, PG_FIX(percent), 0) - cutoff_mv +
+			      pg_mul(est->estimate.resistance,
+				     pg_model_load_mv(model, PG_FIX(percent), drive_c));
+		if (headroom_mv >= 0)
+			return percent ? PG_FIX(percent) - pg_div(headroom_mv, headroom_mv - above_mv) :
+					 0;
+		above_mv = headroom_mv;
+	}
+	return PG_FULL_PCT;
+}
+
+static void scan(struct pg_usable *usable, const struct pg_estimator *est,
+		 const struct pg_settings *settings, const struct pg_flow *flow)
+{
+	const struct pg_model *model = &est->model;
+	s64 shutdown_pct = div_s64(pg_mul(usable->load_c, est->estimate.gain) * SHUTDOWN_S, 36);
+	s64 reserve_pct = pg_div(settings->reserve_ppm, PG_MILLION / 100);
+	s64 sure_mv = flow->voltage_mv - 3 * pg_from_milli(model->profile->rest_error_uv);
+	s64 span_pct;
+	int i;
+
+	usable->since_scan_us = 0;
+	usable->empty_pct = min(find_empty_pct(usable, est, settings) +
+				max(shutdown_pct, reserve_pct), usable->full_pct - SPAN_MIN_PCT);
+	usable->proven_pct = pg_model_soc_pct(model, sure_mv, PG_ONE);
+
+	span_pct = usable->full_pct - usable->empty_pct;
+	usable->mean_mv = 0;
+	for (i = 1; i < 8; i += 2)
+		usable->mean_mv += pg_model_rest_mv(model, usable->empty_pct + span_pct * i / 8, 0) / 4;
+}
+
+static s64 usable_pct(const struct pg_usable *usable, s64 soc_pct)
+{
+	return pg_clamp(100 * pg_div(soc_pct - usable->empty_pct,
+				     usable->full_pct - usable->empty_pct), 0, PG_FULL_PCT);
+}
+
+/* The backstop: whatever the estimate says, a voltage that stays under the cut-off is empty. */
+static void watch_cutoff(struct pg_usable *usable, s64 cutoff_mv, const struct pg_flow *flow,
+			 enum pg_status status)
+{
+	if (flow->voltage_mv >= cutoff_mv)
+		usable->under_us = -1;
+	else if (usable->under_us < 0)
+		usable->under_us = 0;
+	else
+		usable->under_us = min(usable->under_us + flow->step_us, PG_DAY_US);
+
+	if (status == PG_STATUS_CHARGING || (!usable->settled && usable->under_us < 0))
+		usable->exhausted = false;
+	else if (usable->under_us >= CUTOFF_PATIENCE_US)
+		usable->exhausted = true;
+}
+
+/*
+ * How far to move toward an end that is @shown_pct away by the published figure
+ * and @target_pct by the estimate. In proportion, so that both arrive together.
+ */
+static s64 stride_pct(s64 shown_pct, s64 target_pct, s64 moved_pct, s64 step_us)
+{
+	s64 stride = pg_mul(max(moved_pct, 0LL), min(pg_div(shown_pct, target_pct), PG_FIX(2)));
+
+	if (shown_pct > target_pct)
+		stride += min(pg_mul(shown_pct - target_pct, pg_settled(step_us, CATCH_UP_US)),
+			      div_s64(pg_seconds(step_us), CATCH_UP_S_PER_PCT));
+	return min(stride, shown_pct);
+}
+
+void pg_usable_update(struct pg_usable *usable, const struct pg_estimator *est,
+		      const struct pg_settings *settings, const struct pg_flow *flow,
+		      enum pg_status status, s64 mean_c)
+{
+	s64 shown_pct = usable->shown_pct, step_us = min(flow->step_us, PG_HOUR_US);
+	s64 target_pct, moved_pct, fall_pct, rise_pct;
+
+	watch_load(usable, flow, mean_c);
+	watch_cutoff(usable, pg_cell_mv(est->model.profile, settings->cutoff_uv), flow, status);
+	usable->since_scan_us += step_us;
+	if (!usable->settled || usable->since_scan_us >= SCAN_INTERVAL_US)
+		scan(usable, est, settings, flow);
+
+	target_pct = usable_pct(usable, est->estimate.soc_pct);
+	moved_pct = pg_mul(pg_mul(mean_c, est->estimate.gain), div_s64(pg_seconds(step_us), 36));
+	moved_pct = pg_div(100 * moved_pct, usable->full_pct - usable->empty_pct);
+	fall_pct = stride_pct(shown_pct, target_pct, -moved_pct, step_us);
+	rise_pct = stride_pct(PG_FULL_PCT - shown_pct, PG_FULL_PCT - target_pct, moved_pct, step_us);
+
+	if (usable->exhausted) {
+		shown_pct = 0;
+	} else if (status == PG_STATUS_FULL) {
+		shown_pct = PG_FULL_PCT;
+	} else if (status == PG_STATUS_CHARGING) {
+		/* 100 is for a charge that has ended. */
+		shown_pct = usable->settled ? max(min(shown_pct + rise_pct, PG_FIX(99)), shown_pct) :
+					      min(target_pct, PG_FIX(99));
+	} else if (!usable->settled) {
+		shown_pct = target_pct;
+	} else if (status == PG_STATUS_DISCHARGING) {
+		/* A miswired current sensor must not count a charged battery down to a shutdown. */
+		s64 least_pct = max(usable->proven_pct - usable->empty_pct, 0LL) / 2;
+
+		shown_pct = max(shown_pct - fall_pct, min(shown_pct, least_pct));
+	} else {
+		shown_pct += rise_pct - fall_pct;
+	}
+	usable->shown_pct = pg_clamp(shown_pct, 0, PG_FULL_PCT);
+	usable->settled = true;
+}

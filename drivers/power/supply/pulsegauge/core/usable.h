@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The percentage that users see: what this board can still draw before its
+ * cut-off, at its load and temperature. It moves smoothly, and never against
+ * the current.
+ */
+#ifndef PG_CORE_USABLE_H
+#define PG_CORE_USABLE_H
+
+#include "estimator.h"
+#include "status.h"
+
+/**
+ * struct pg_usable - the usable part of the charge
+ * @shown_pct: the published percentage
+ * @full_pct: the charge at which this board's charger stops
+ * @empty_pct: the charge at which this board must stop, reserve included
+ * @mean_mv: the mean rest voltage between the two
+ * @load_c: the usual discharge current, positive
+ * @peak_c: the recent peak of it
+ * @proven_pct: the voltage alone shows that there is at least this much charge
+ * @since_scan_us: age of @empty_pct
+ * @under_us: how long the voltage has been below the cut-off, or -1
+ * @exhausted: it has stayed there, and no charge has come since
+ * @settled: @shown_pct continues an earlier value; clear it to allow a jump
+ */
+struct pg_usable {
+	s64 shown_pct;
+	s64 full_pct;
+	s64 empty_pct;
+	s64 mean_mv;
+	s64 load_c;
+	s64 peak_c;
+	s64 proven_pct;
+	s64 since_scan_us;
+	s64 under_us;
+	bool exhausted;
+	bool settled;
+};
+
+void pg_usable_init(struct pg_usable *usable);
+
+/* @mean_c is the current over the last minute. @settings has its defaults filled in. */
+void pg_usable_update(struct pg_usable *usable, const struct pg_estimator *est,
+		      const struct pg_settings *settings, const struct pg_flow *flow,
+		      enum pg_status status, s64 mean_c);
+
+#endif
