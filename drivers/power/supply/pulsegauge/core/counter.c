@@ -1,0 +1,335 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "renewal.h"
+
+#define RATE_SPAN_US		PG_HOUR_US
+#define RATE_MAX		PG_FIX(100000)
+
+/* A window of ticks holds at least this much, unless the load is so light that it times out. */
+#define WINDOW_TICKS		4
+#define WINDOW_EVENTS		2
+#define WINDOW_MAX_US		(30 * PG_MINUTE_US)
+/* A sampled window with no event: long enough to average the noise. */
+#define QUIET_SAMPLES		8
+/* While the counter stays on, the model is tested over windows of this length. */
+#define CONTINUOUS_WINDOW_US	(5 * PG_MINUTE_US)
+#define ARMED_MAX_US		PG_HOUR_US
+/* A host that stays awake this many times longer than an event is doing something else. */
+#define OVERLONG_EVENTS		4
+
+struct step {
+	const struct pg_counter_input *input;
+	s64 elapsed_us;
+	s64 events;
+	s64 ticks;
+	s64 drawn_nc;
+	s64 error_nc;
+};
+
+void pg_counter_init(struct pg_counter *counter, const struct pg_counter_config *config,
+		     s64 capacity_nc, s64 sleep_na)
+{
+	*counter = (struct pg_counter) {
+		.config = *config,
+		.capacity_nc = capacity_nc,
+		.pair = {
+			.sleep_na = sleep_na,
+			.sleep_error_na = sleep_na ?: div_s64(capacity_nc, 3600 * 20),
+			.event_error_nc = div_s64(capacity_nc, 1000),
+		},
+		.state = config->events ? PG_COUNTER_LEARNING : PG_COUNTER_CONTINUOUS,
+	};
+	counter->config.event_us = config->event_us ?: 5 * PG_SECOND_US;
+	counter->config.sample_us = config->sample_us ?: 20000;
+	counter->config.budget_ppm = config->budget_ppm ?: 20000;
+}
+
+static bool counts_ticks(const struct pg_counter *counter)
+{
+	return counter->config.kind == PG_COUNTER_TICKS;
+}
+
+/* How long the latest event may still go on. */
+static s64 event_left_us(const struct pg_counter *counter, s64 time_us)
+{
+	return counter->counts.event_us ? counter->counts.event_us + counter->config.event_us - time_us :
+					  0;
+}
+
+static bool is_quiet(const struct pg_counter *counter, const struct step *step)
+{
+	/* A host that is itself the load has finished its event when it suspends. */
+	if (step->input->suspending)
+		return true;
+	return counter->config.events != PG_EVENTS_RESUME &&
+	       event_left_us(counter, counter->time_us) <= 0;
+}
+
+static bool is_overlong(const struct pg_counter *counter)
+{
+	return counter->config.events == PG_EVENTS_RESUME &&
+	       counter->time_us - counter->counts.event_us > OVERLONG_EVENTS * counter->config.event_us;
+}
+
+static void read_counts(struct pg_counter *counter, struct step *step)
+{
+	const struct pg_counts *now = step->input->counts;
+	struct pg_counts *last = &counter->counts;
+	s64 between_us = now->tick_us - max(last->tick_us, counter->window.since_us - PG_HOUR_US);
+
+	/* What could not be read now is still in the totals next time. */
+	if (now->state != PG_VALID)
+		return;
+	if (now->restarted) {
+		counter->window.spoiled = true;
+		last->events = 0;
+		last->ticks = 0;
+	}
+	if (last->state == PG_VALID) {
+		step->events = min_t(u32, now->events - last->events, 1 << 24);
+		step->ticks = clamp((s32)(now->ticks - last->ticks), -(1 << 24), 1 << 24);
+	}
+	/* The events before a restart are lost, so they are taken at the usual rate. */
+	if (now->restarted)
+		step->events = max(step->events, pg_round(pg_mul(counter->rate,
+					pg_div(min(step->elapsed_us, PG_DAY_US), PG_HOUR_US))));
+	if (step->ticks && between_us > 0)
+		counter->tick_na = pg_muldiv(step->ticks * counter->config.tick_nc, PG_SECOND_US,
+					     between_us);
+	*last = *now;
+}
+
+static void update_rate(struct pg_counter *counter, const struct step *step)
+{
+	s64 share, hourly;
+
+	counter->rated_us = min(counter->rated_us + step->elapsed_us, RATE_SPAN_US);
+	share = min(pg_div(step->elapsed_us, counter->rated_us), PG_ONE);
+	hourly = pg_div(PG_HOUR_US, max3(counter->rated_us, step->elapsed_us, PG_MINUTE_US));
+	counter->rate = min(pg_lerp(counter->rate, 0, share) + step->events * hourly, RATE_MAX);
+}
+
+static void book_model(struct pg_counter *counter, struct step *step, s64 time_us, s64 events)
+{
+	s64 gap_us = pg_clamp(counter->time_us - counter->renewed_us, max(time_us, 1LL),
+			      max(time_us, PG_DAY_US));
+
+	step->drawn_nc += pg_pair_charge_nc(&counter->pair, time_us, events);
+	/* The same error repeats through a gap, and the estimator adds up squares. */
+	step->error_nc = pg_mul(min(pg_pair_error_nc(&counter->pair, time_us, events),
+				    counter->capacity_nc),
+				pg_sqrt(min(pg_div(2 * gap_us, max(time_us, 1LL)), PG_FIX(1000))));
+}
+
+static void count_window(struct pg_counter *counter, struct step *step)
+{
+	const struct pg_sample *sample = step->input->sample;
+	struct pg_window *window = &counter->window;
+	s64 asleep_us = counter->config.counts_asleep ? 0 : min(sample->asleep_us, step->elapsed_us);
+	s64 counted_nc;
+
+	counter->on_us += step->elapsed_us - asleep_us;
+	window->events += step->events;
+	if (counts_ticks(counter) ? step->input->counts->restarted :
+				    !pg_is_valid(sample->current_na)) {
+		window->spoiled = true;
+		book_model(counter, step, step->elapsed_us, step->events);
+		return;
+	}
+
+	counted_nc = counts_ticks(counter) ? step->ticks * counter->config.tick_nc :
+		     pg_muldiv(-sample->current_na.value, step->elapsed_us - asleep_us, PG_SECOND_US);
+	counted_nc = pg_clamp(counted_nc, -2 * counter->capacity_nc, 2 * counter->capacity_nc);
+	window->drawn_nc += counted_nc;
+	window->booked_nc += counted_nc;
+	step->drawn_nc += counted_nc;
+	if (asleep_us) {
+		window->spoiled = true;
+		book_model(counter, step, asleep_us, 0);
+	}
+}
+
+static bool ends_on_tick(const struct pg_counter *counter, const struct step *step)
+{
+	return step->ticks && !counter->config.remote &&
+	       counter->time_us - counter->counts.tick_us < PG_SECOND_US;
+}
+
+static bool window_is_enough(const struct pg_counter *counter)
+{
+	const struct pg_window *window = &counter->window;
+	s64 length_us = counter->time_us - window->since_us;
+
+	if (length_us >= WINDOW_MAX_US || (window->spoiled && length_us >= PG_MINUTE_US))
+		return true;
+	if (counter->state == PG_COUNTER_CONTINUOUS && length_us < CONTINUOUS_WINDOW_US)
+		return false;
+	if (!counts_ticks(counter))
+		return window->events || length_us >= QUIET_SAMPLES * counter->config.sample_us;
+	return pg_abs(window->drawn_nc) >= WINDOW_TICKS * counter->config.tick_nc &&
+	       (window->events >= WINDOW_EVENTS || (counter->rate < PG_FIX(12) && counter->windows));
+}
+
+/* Returns the charge that the integrator is left holding. */
+static s64 finish_window(struct pg_counter *counter, struct step *step)
+{
+	struct pg_window *window = &counter->window;
+	s64 length_us = counter->time_us - window->since_us, tick_nc = counter->config.tick_nc;
+	s64 partial_nc = 0, error_nc = pg_abs(window->drawn_nc) / 100;
+
+	/* Short of a tick, the integrator holds anything up to one: a half, within 0.29. */
+	if (counts_ticks(counter) && !ends_on_tick(counter, step))
+		partial_nc = window->drawn_nc < 0 ? -tick_nc / 2 : tick_nc / 2;
+	error_nc = pg_hypot(error_nc, pg_hypot(partial_nc, window->partial_nc) * 37 / 64);
+	window->drawn_nc += partial_nc - window->partial_nc;
+	step->drawn_nc += window->drawn_nc - window->booked_nc;
+
+	if (!window->spoiled && counter->config.events)
+		pg_renewal_learn(counter, step->input, length_us, window->drawn_nc, error_nc);
+	return partial_nc;
+}
+
+static void set_phase(struct pg_counter *counter, enum pg_window_phase phase)
+{
+	counter->window = (struct pg_window) {
+		.phase = phase,
+		.reason = counter->window.reason,
+		.since_us = counter->time_us,
+	};
+}
+
+static bool must_stay_on(const struct pg_counter *counter, const struct step *step)
+{
+	if (step->input->suspending && !counter->config.counts_asleep)
+		return false;
+	return counter->state == PG_COUNTER_CONTINUOUS || step->input->hold_on ||
+	       (is_overlong(counter) && !step->input->suspending);
+}
+
+static void close_if_done(struct pg_counter *counter, struct step *step)
+{
+	struct pg_window *window = &counter->window;
+	bool cut_off = step->input->suspending && !counter->config.counts_asleep;
+	bool timed_out = counter->time_us - window->since_us >= 2 * WINDOW_MAX_US;
+	bool quiet = is_quiet(counter, step), had_events = window->events;
+	s64 partial_nc;
+
+	if (!cut_off && !timed_out && !(quiet && window_is_enough(counter)))
+		return;
+	window->spoiled |= !quiet || step->input->hold_on || is_overlong(counter);
+	partial_nc = finish_window(counter, step);
+
+	if (must_stay_on(counter, step)) {
+		set_phase(counter, PG_WINDOW_OPEN);
+		window->partial_nc = partial_nc;
+	} else if (!counts_ticks(counter) && !had_events && counter->rate > PG_FRAC(1, 4)) {
+		/* The quiet window gave the sleep current; one around an event gives the rest. */
+		set_phase(counter, PG_WINDOW_ARMED);
+	} else {
+		set_phase(counter, PG_WINDOW_CLOSED);
+	}
+}
+
+static void open_if_due(struct pg_counter *counter, const struct step *step)
+{
+	struct pg_window *window = &counter->window;
+	bool sleeps_blind = counter->config.events == PG_EVENTS_RESUME &&
+			    !counter->config.counts_asleep;
+
+	if (must_stay_on(counter, step)) {
+		set_phase(counter, PG_WINDOW_OPEN);
+		window->spoiled = !is_quiet(counter, step);
+		return;
+	}
+	if (window->phase == PG_WINDOW_ARMED) {
+		if (counter->time_us - window->since_us > ARMED_MAX_US && !sleeps_blind)
+			set_phase(counter, PG_WINDOW_CLOSED);
+		return;
+	}
+
+	window->reason = pg_renewal_due(counter, step->input);
+	if (window->reason && sleeps_blind)
+		set_phase(counter, PG_WINDOW_ARMED);
+	else if (window->reason && is_quiet(counter, step) &&
+		 (!step->input->suspending || counter->config.counts_asleep))
+		set_phase(counter, PG_WINDOW_OPEN);
+}
+
+static s64 mean_current_na(const struct pg_counter *counter, const struct step *step)
+{
+	s64 since_tick_us = max(counter->time_us - counter->counts.tick_us, 1LL), most_na;
+
+	if (counter->state == PG_COUNTER_INTERMITTENT && !must_stay_on(counter, step))
+		return -pg_renewal_current_na(counter);
+	if (!counts_ticks(counter))
+		return pg_is_valid(step->input->sample->current_na) ?
+		       step->input->sample->current_na.value : -pg_renewal_current_na(counter);
+
+	/* The longer the next tick takes, the less the current can be. */
+	most_na = pg_muldiv(counter->config.tick_nc, PG_SECOND_US, since_tick_us);
+	return -pg_clamp(counter->tick_na, -most_na, most_na);
+}
+
+static void plan(const struct pg_counter *counter, const struct step *step,
+		 struct pg_counter_output *output)
+{
+	const struct pg_window *window = &counter->window;
+	s64 left_us = event_left_us(counter, counter->time_us);
+	bool waits_for_quiet;
+
+	output->on = window->phase == PG_WINDOW_OPEN;
+	output->wake_on_event = window->phase == PG_WINDOW_ARMED;
+	output->wake_on_tick = output->on && counts_ticks(counter) && !must_stay_on(counter, step);
+	output->next_us = PG_DAY_US;
+
+	waits_for_quiet = output->on ? window_is_enough(counter) && !must_stay_on(counter, step) :
+				       window->phase == PG_WINDOW_CLOSED && window->reason;
+	if (waits_for_quiet && counter->config.events == PG_EVENTS_EDGE)
+		output->next_us = max(left_us, counter->config.sample_us);
+	if (output->on && !counts_ticks(counter))
+		output->next_us = must_stay_on(counter, step) ?
+				  pg_clamp(counter->config.event_us / 8, counter->config.sample_us,
+					   PG_SECOND_US) : counter->config.sample_us;
+}
+
+void pg_counter_step(struct pg_counter *counter, const struct pg_counter_input *input,
+		     struct pg_counter_output *output)
+{
+	struct pg_window *window = &counter->window;
+	struct step step = { .input = input };
+	s64 now_us = input->sample->time_us;
+
+	if (!counter->started) {
+		counter->started = true;
+		counter->time_us = now_us;
+		counter->renewed_us = now_us;
+		counter->blurred_us = now_us;
+		counter->renewed_mdegc = input->temp_mdegc;
+		counter->blurred_mdegc = input->temp_mdegc;
+		window->since_us = now_us;
+	}
+	step.elapsed_us = pg_clamp(now_us - counter->time_us, 0, 3650 * PG_DAY_US);
+	counter->time_us = now_us;
+	counter->total_us += step.elapsed_us;
+	read_counts(counter, &step);
+	update_rate(counter, &step);
+	pg_renewal_age(counter, input);
+
+	if (window->phase == PG_WINDOW_OPEN) {
+		count_window(counter, &step);
+		close_if_done(counter, &step);
+	} else if (window->phase == PG_WINDOW_ARMED && step.events &&
+		   now_us - counter->counts.event_us < counter->config.event_us / 8) {
+		book_model(counter, &step, step.elapsed_us, step.events - 1);
+		set_phase(counter, PG_WINDOW_OPEN);
+		window->events = 1;
+	} else {
+		book_model(counter, &step, step.elapsed_us, step.events);
+		open_if_due(counter, &step);
+	}
+
+	output->charge_nc = -pg_clamp(step.drawn_nc, -4 * counter->capacity_nc,
+				      4 * counter->capacity_nc);
+	output->error_nc = step.error_nc;
+	output->current_na = mean_current_na(counter, &step);
+	plan(counter, &step, output);
+}

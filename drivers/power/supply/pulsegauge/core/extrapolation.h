@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * On-demand linear extrapolation (Jeong, Jeong, Sylvester, Blaauw and Kim). A
+ * miniature cell settles at once, so two points of its load line give the
+ * voltage at zero current. The load stays connected throughout.
+ *
+ * A round is three voltages: without the added current, with it, and without.
+ * The caller takes rounds until pg_extrapolation_add() says that it is done.
+ */
+#ifndef PG_CORE_EXTRAPOLATION_H
+#define PG_CORE_EXTRAPOLATION_H
+
+#include "impedance.h"
+
+/**
+ * struct pg_extrapolation - a measurement in progress
+ * @level_ppm: the share of the full added current that the next round is to draw
+ * @full_na: that full current
+ * @load_na: the node's own
+ * @adjustable: @level_ppm may be less than all
+ * @attempts: rounds so far
+ * @rounds: those of them that count
+ * @moved: those in which the node's load moved
+ * @sum_uv: of the voltage without the added current
+ * @step_sum_uv: of its step
+ * @noise_sum_uv: of the difference between a round's first and last voltage
+ * @drawn: the sum of @level_ppm over all rounds
+ */
+struct pg_extrapolation {
+	s64 level_ppm;
+	s64 full_na;
+	s64 load_na;
+	bool adjustable;
+	int attempts;
+	int rounds;
+	int moved;
+	s64 sum_uv;
+	s64 step_sum_uv;
+	s64 noise_sum_uv;
+	s64 drawn;
+};
+
+/* @expected_uohm sets the first level. */
+void pg_extrapolation_begin(struct pg_extrapolation *ile, s64 full_na, s64 load_na,
+			    bool adjustable, s64 expected_uohm);
+
+/* Returns true once @result is filled in. */
+bool pg_extrapolation_add(struct pg_extrapolation *ile, s64 before_uv, s64 loaded_uv, s64 after_uv,
+			  struct pg_impedance *result);
+
+#endif

@@ -1,0 +1,254 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "pulse.h"
+
+/* Where a small lithium cell's arc ends at room temperature, until a spectrum says better. */
+#define FIRST_VALLEY_US		PG_SECOND_US
+#define PERIOD_MAX_US		(20 * PG_SECOND_US)
+#define PERIOD_MIN_US		10000
+#define UV_PER_NA_UOHM		1000000000LL
+#define TWO_PI			PG_FRAC(6283, 1000)
+
+#define DEFAULT_BUDGET_DAYS	200	/* the load alone would empty the battery in this time */
+#define CREDIT_MEASUREMENTS	3
+#define REST_US			(2 * PG_MINUTE_US)
+#define STALE_US		PG_DAY_US
+#define STALE_MDEGC		5000
+#define STALE_PCT		PG_FIX(10)
+#define WANTED_ERROR_PCT	PG_FRAC(3, 2)
+#define WANTED_RESISTANCE_ERROR	PG_FRAC(1, 10)
+
+#define LEAST_SHOWN_PCT		PG_FIX(3)
+#define CUTOFF_MARGIN_SHARE	64
+
+/* The profile's split between the arc and diffusion is only so good. */
+#define SPLIT_ERROR		PG_FRAC(5, 100)
+#define BASE_ERROR		PG_FRAC(10, 100)
+
+void pg_pulse_init(struct pg_pulse *pulse, const struct pg_pulse_config *config, s64 capacity_nc)
+{
+	*pulse = (struct pg_pulse) {
+		.config = *config,
+		.valley_us = FIRST_VALLEY_US,
+		.since_us = STALE_US,
+	};
+	pulse->config.budget_na = config->budget_na ?:
+				  max(div_s64(capacity_nc, DEFAULT_BUDGET_DAYS * 86400), 1LL);
+	pulse->config.sample_us = config->sample_us ?: 2000;
+}
+
+/* Charge transfer slows in the cold faster than its resistance grows. */
+static s64 slowing(s32 temp_mdegc)
+{
+	s64 warming = pg_term_warming(PG_TERM_KINETIC, PG_ROOM_MDEGC, temp_mdegc);
+
+	return pg_mul(warming, pg_sqrt(warming));
+}
+
+static void make_plan(const struct pg_pulse *pulse, const struct pg_gauge *gauge,
+		      struct pg_pulse_plan *plan)
+{
+	s64 least_us = pulse->config.sample_us * PG_PERIOD_SAMPLES_MIN;
+	s64 period_us = pg_mul(pulse->valley_us, slowing(gauge->screen.temp_mdegc));
+	int length = PG_PULSE_SAMPLES / PG_PULSE_PERIODS;
+
+	period_us = pulse->config.period_us ?: pg_clamp(period_us, PERIOD_MIN_US, PERIOD_MAX_US);
+	period_us = max(period_us, least_us);
+	while (pulse->config.sample_us * length > period_us)
+		length /= 2;
+
+	*plan = (struct pg_pulse_plan) {
+		/* Whole microseconds between an edge and the sample half a step after it. */
+		.period_us = div_s64(period_us, 2 * length) * 2 * length,
+		.count = length * PG_PULSE_PERIODS,
+		.base_na = pulse->config.base_na ?: -pg_current_na(&gauge->profile, gauge->mean_c),
+		.floor_uv = gauge->settings.cutoff_uv + gauge->settings.cutoff_uv / CUTOFF_MARGIN_SHARE / 2,
+	};
+	if (pg_is_valid(gauge->sample.current_na) && !pg_is_valid(gauge->sample.charge_nc))
+		plan->base_na = -gauge->sample.current_na.value;
+}
+
+static enum pg_verdict objection(const struct pg_pulse *pulse, const struct pg_gauge *gauge)
+{
+	const struct pg_estimator *est = &gauge->estimator;
+	s64 cutoff_uv = gauge->settings.cutoff_uv, step_uv;
+	s64 prompt_mv = pg_mul(est->estimate.resistance,
+			       pg_model_prompt_mv(&est->model, est->estimate.soc_pct));
+
+	if (!pg_is_valid(gauge->sample.voltage_uv))
+		return PG_VERDICT_SENSOR_FAULT;
+	/* A charger would take the pulses up, and the cell would never see them. */
+	if (gauge->judge.status == PG_STATUS_CHARGING)
+		return PG_VERDICT_CHARGING;
+
+	step_uv = pg_muldiv(pg_resistance_uohm(&gauge->profile, prompt_mv), pulse->config.added_na,
+			    UV_PER_NA_UOHM);
+	if (pulse->config.adjustable && pulse->config.method == PG_PULSE_EXTRAPOLATION)
+		step_uv = min(step_uv, 40000LL);
+	if (gauge->usable.shown_pct < LEAST_SHOWN_PCT ||
+	    gauge->sample.voltage_uv.value - min_t(s64, step_uv, S32_MAX) * 3 / 2 <
+	    cutoff_uv + cutoff_uv / CUTOFF_MARGIN_SHARE)
+		return PG_VERDICT_NEAR_CUTOFF;
+	return PG_VERDICT_GOOD;
+}
+
+static bool is_worthwhile(const struct pg_pulse *pulse, const struct pg_gauge *gauge)
+{
+	const struct pg_estimator *est = &gauge->estimator;
+	const struct pg_estimate *estimate = &est->estimate;
+	bool stale = pulse->since_us >= STALE_US ||
+		     pg_abs(gauge->screen.temp_mdegc - pulse->temp_mdegc) >= STALE_MDEGC ||
+		     pg_abs(estimate->soc_pct - pulse->at_pct) >= STALE_PCT;
+
+	if (pulse->since_us < (REST_US << min(pulse->refusals, 9)) || pulse->credit_nc < pulse->cost_nc)
+		return false;
+	return stale || estimate->resistance_error > pg_mul(estimate->resistance,
+							    WANTED_RESISTANCE_ERROR) ||
+	       (est->mode == PG_MODE_INFERRING && estimate->soc_error_pct > WANTED_ERROR_PCT);
+}
+
+static void note_attempt(struct pg_pulse *pulse, const struct pg_impedance *result)
+{
+	pulse->result = *result;
+	pulse->attempts++;
+	pulse->requested = false;
+}
+
+bool pg_pulse_step(struct pg_pulse *pulse, const struct pg_gauge *gauge, s64 step_us,
+		   struct pg_pulse_plan *plan)
+{
+	s64 base_c = -min(pg_rate_c(&gauge->profile, pulse->config.base_na), PG_RATE_MAX_C);
+	struct pg_impedance refusal = {};
+
+	if (!pulse->config.method)
+		return false;
+
+	step_us = min(step_us, 30 * PG_DAY_US);
+	pulse->since_us = min(pulse->since_us + step_us, 30 * PG_DAY_US);
+	pulse->credit_nc = min(pulse->credit_nc + pg_muldiv(pulse->config.budget_na, step_us,
+							    PG_SECOND_US),
+			       CREDIT_MEASUREMENTS * pulse->cost_nc);
+	if (gauge->estimator.mode == PG_MODE_INFERRING && gauge->judge.status != PG_STATUS_CHARGING &&
+	    base_c)
+		pg_dynamics_advance(&pulse->dynamics, pg_seconds(step_us), base_c, base_c);
+	else
+		pulse->dynamics = gauge->estimator.dynamics;
+
+	if (!pulse->requested && !is_worthwhile(pulse, gauge))
+		return false;
+	refusal.verdict = objection(pulse, gauge);
+	if (refusal.verdict == PG_VERDICT_GOOD) {
+		make_plan(pulse, gauge, plan);
+		return true;
+	}
+	if (pulse->requested)
+		note_attempt(pulse, &refusal);
+	return false;
+}
+
+/* The share of a term that shows in the real part of the impedance at @period_us. */
+static s64 seen_share(enum pg_term term, s64 period_us)
+{
+	s64 ratio = pg_div(pg_mul(pg_term_lag_s[term], TWO_PI), pg_seconds(period_us));
+
+	/* Charge transfer ends at the valley, whatever lag the model gives it. */
+	if (term <= PG_TERM_KINETIC)
+		return PG_ONE;
+	return pg_div(PG_ONE, PG_ONE + pg_square(min(ratio, PG_FIX(10000))));
+}
+
+/**
+ * struct split - the model's resistance, divided as a measurement divides it
+ * @seen_mv: what the measurement should have found
+ * @hidden_mv: the drop across the rest, which is diffusion and which no short pulse shows
+ */
+struct split {
+	s64 seen_mv;
+	s64 hidden_mv;
+};
+
+static struct split split_model(const struct pg_pulse *pulse, const struct pg_model *model,
+				s64 soc_pct, s64 base_c)
+{
+	/* The slope of the kinetic term's curve, at the current that it was measured around. */
+	s64 step_c = pg_clamp(pg_rate_c(model->profile, pulse->config.added_na), PG_FRAC(1, 1000),
+			      PG_RATE_MAX_C);
+	s64 slope = pg_div(pg_term_input_c(PG_TERM_KINETIC, base_c + step_c) -
+			   pg_term_input_c(PG_TERM_KINETIC, base_c), step_c);
+	struct split split = {};
+	int term;
+
+	for (term = 0; term < PG_TERMS; term++) {
+		s64 term_mv = pg_model_term_mv(model, term, soc_pct);
+		s64 seen_mv = pg_mul(term_mv, seen_share(term, pulse->good.valley_us));
+
+		split.seen_mv += term == PG_TERM_KINETIC ? pg_mul(seen_mv, slope) : seen_mv;
+		split.hidden_mv += pg_mul(term_mv - seen_mv, pulse->dynamics.drive_c[term]);
+	}
+	split.hidden_mv = pg_clamp(split.hidden_mv, -PG_FIX(3000), PG_FIX(3000));
+	return split;
+}
+
+static void fuse(struct pg_pulse *pulse, struct pg_gauge *gauge, const struct pg_pulse_plan *plan)
+{
+	const struct pg_profile *profile = &gauge->profile;
+	const struct pg_impedance *good = &pulse->good;
+	struct pg_estimator *est = &gauge->estimator;
+	s64 base_c = pg_clamp(pg_rate_c(profile, plan->base_na), -PG_RATE_MAX_C, PG_RATE_MAX_C);
+	s64 ocv_mv = pg_cell_mv(profile, pg_clamp(good->ocv_uv, 0, 8LL * PG_MILLION * profile->cells));
+	s64 error = pg_hypot(pg_div(good->error_ppm, PG_MILLION), SPLIT_ERROR);
+	s64 charged = pulse->dynamics.charged, ratio, slope, error_mv;
+	struct split split;
+	int round;
+
+	/* Diffusion depends on the charge that it helps to find. */
+	pulse->soc_pct = pg_model_soc_pct(&est->model, ocv_mv, charged);
+	for (round = 0; round < 4; round++) {
+		split = split_model(pulse, &est->model, pulse->soc_pct, base_c);
+		pulse->soc_pct = pg_model_soc_pct(&est->model, ocv_mv - split.hidden_mv, charged);
+	}
+
+	ratio = pg_clamp(pg_div(pg_drop_mv(profile, good->dc_uohm), split.seen_mv), PG_FRAC(1, 10),
+			 PG_FIX(20));
+	pg_estimator_observe(est, PG_X_RESISTANCE, ratio, pg_mul(ratio, error));
+
+	/* With a current sensor the filter has seen this voltage; with no known load it is no news. */
+	if (est->mode != PG_MODE_INFERRING || !pulse->config.base_na)
+		return;
+	slope = pg_model_slope(&est->model, pulse->soc_pct, charged);
+	error_mv = pg_mul(ocv_mv - pg_cell_mv(profile, good->mean_uv), pg_hypot(error, BASE_ERROR));
+	error_mv = pg_hypot(error_mv, pg_load_error_mv(profile, split.hidden_mv));
+	error_mv = pg_hypot(error_mv, pg_rest_error_mv(profile, slope));
+	pg_estimator_observe(est, PG_X_SOC, pulse->soc_pct, min(pg_div(error_mv, slope), PG_FULL_PCT));
+}
+
+void pg_pulse_finish(struct pg_pulse *pulse, struct pg_gauge *gauge,
+		     const struct pg_pulse_plan *plan, const struct pg_impedance *result,
+		     s64 drawn_nc)
+{
+	const struct pg_profile *profile = &gauge->profile;
+	s64 mean_c = pg_rate_c(profile, -plan->base_na - pulse->config.added_na / 2), valley_us;
+
+	note_attempt(pulse, result);
+	pulse->since_us = 0;
+	pulse->temp_mdegc = gauge->screen.temp_mdegc;
+	pulse->at_pct = gauge->estimator.estimate.soc_pct;
+	pulse->cost_nc = max(drawn_nc, 1LL);
+	pulse->credit_nc = max(pulse->credit_nc - drawn_nc, 0LL);
+	pulse->unbooked_nc += drawn_nc;
+	pulse->refusals = result->verdict == PG_VERDICT_GOOD ? 0 : min(pulse->refusals + 1, 100);
+	if (pulse->refusals)
+		return;
+
+	pulse->good = *result;
+	if (result->valley_us) {
+		/* The capture's mean voltage is that of its middle. */
+		mean_c = pg_clamp(mean_c, -PG_RATE_MAX_C, PG_RATE_MAX_C);
+		pg_dynamics_advance(&pulse->dynamics,
+				    pg_seconds(plan->period_us * (PG_PULSE_PERIODS / 2 + 1)), mean_c,
+				    mean_c);
+		valley_us = pg_muldiv(result->valley_us, PG_ONE, slowing(pulse->temp_mdegc));
+		pulse->valley_us = pg_clamp((pulse->valley_us + valley_us) / 2, PERIOD_MIN_US,
+					    PERIOD_MAX_US);
+	}
+	fuse(pulse, gauge, plan);
+}
