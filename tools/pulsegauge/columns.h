@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Recognises a log's columns and units by the names that loggers give them. */
+#ifndef PG_TOOL_COLUMNS_H
+#define PG_TOOL_COLUMNS_H
+
+#include "fields.h"
+
+enum quantity {
+	Q_TIME,
+	Q_VOLTAGE,
+	Q_CURRENT,
+	Q_TEMPERATURE,
+	Q_CHARGE,	/* a signed, running count */
+	Q_MODE,		/* a word that says whether the cell is charging */
+	QUANTITIES
+};
+
+/* A value in seconds, volts, amperes, degrees Celsius or ampere hours is value * scale + zero. */
+struct unit {
+	enum quantity quantity;
+	const char *names;
+	double scale;
+	double zero;
+};
+
+extern const char *const quantity_names[QUANTITIES];
+
+/* NULL if @text, with or without brackets, is no unit of @quantity. */
+const struct unit *unit_find(enum quantity quantity, const char *text);
+
+/*
+ * How well @heading names @quantity: 0 for not at all, more for better.
+ * @unit gets the unit that the heading states, or NULL.
+ */
+int heading_rank(enum quantity quantity, const char *heading, const struct unit **unit);
+
+/* 1 for a word that means charging, -1 for discharging, else 0. */
+int mode_direction(const char *word);
+
+#endif

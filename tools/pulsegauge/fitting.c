@@ -1,0 +1,227 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <math.h>
+#include <stdlib.h>
+
+#include "anchor.h"
+#include "regression.h"
+
+#define LAYER_SPACING_C		9.0
+#define DEGREES			((PG_TEMP_MAX_MDEGC - PG_TEMP_MIN_MDEGC) / 1000 + 1)
+#define LOAD_STEP_C		0.05
+#define LOAD_STEPS_ENOUGH	8
+#define WHOLE_SPAN_PCT		75
+#define RESIDUAL_BAD_V		0.1
+
+/* A fit always suits its own logs better than it will the next ones. */
+#define ERROR_ALLOWANCE		1.5
+#define REST_ERROR_MIN_V	0.007
+#define LOAD_ERROR_MIN		0.04
+#define LOAD_ERROR_UNSTEPPED	0.15
+
+int fitting_load(struct fitting *fitting, char *const *paths, int count,
+		 const struct log_options *options)
+{
+	size_t rows_left = RECORDING_ROWS_MAX;
+	int i;
+
+	fitting->recordings = allocate(count, sizeof(*fitting->recordings));
+	fitting->count = count;
+	for (i = 0; i < count; i++)
+		if (recording_load(&fitting->recordings[i], paths[i], options, &rows_left))
+			return -1;
+	return 0;
+}
+
+void fitting_release(struct fitting *fitting)
+{
+	struct recording *recording;
+
+	for_each_recording(recording, fitting)
+		free(recording->points);
+	free(fitting->recordings);
+	while (fitting->assumption_count)
+		free(fitting->assumptions[--fitting->assumption_count]);
+}
+
+void fitting_assume(struct fitting *fitting, char *text)
+{
+	if (fitting->assumption_count < ASSUMPTIONS_MAX)
+		fitting->assumptions[fitting->assumption_count++] = text;
+	else
+		free(text);
+}
+
+/* Spreads the layers over the temperatures at which charge moved. */
+static void place_layers(struct fitting *fitting)
+{
+	double charge[DEGREES] = {}, total = 0, sum = 0, *range = fitting->temp_c;
+	struct pg_profile *profile = &fitting->profile;
+	const struct recording *recording;
+	const struct point *point;
+	int i;
+
+	for_each_recording(recording, fitting) {
+		for_each_point(point, recording) {
+			double moved = point->weight * fabsf(point->current_a);
+
+			charge[lroundf(point->temp_c) - PG_TEMP_MIN_MDEGC / 1000] += moved;
+			total += moved;
+		}
+	}
+	for (i = 0; i < DEGREES; i++) {
+		if (sum <= 0.01 * total)
+			range[0] = i + PG_TEMP_MIN_MDEGC / 1e3;
+		if (sum <= 0.99 * total)
+			range[1] = i + PG_TEMP_MIN_MDEGC / 1e3;
+		sum += charge[i];
+	}
+
+	profile->layer_count = min((int)((range[1] - range[0]) / LAYER_SPACING_C) + 1, PG_TEMPERATURES);
+	for (i = 0; i < profile->layer_count; i++) {
+		double share = profile->layer_count > 1 ? i / (profile->layer_count - 1.0) : 0.5;
+
+		profile->layers[i].temp_mdegc = 1000 * to_s32(range[0] + share * (range[1] - range[0]));
+	}
+}
+
+static void survey(struct fitting *fitting)
+{
+	const struct recording *recording;
+	const struct point *point;
+
+	fitting->soc_pct[0] = 100;
+	for_each_recording(recording, fitting) {
+		for_each_point(point, recording) {
+			double soc_pct = point_soc_pct(point, fitting->capacity_ah);
+			const struct point *last = point - (point > recording->points);
+
+			fitting->soc_pct[0] = fmin(fitting->soc_pct[0], fmax(soc_pct, 0));
+			fitting->soc_pct[1] = fmax(fitting->soc_pct[1], fmin(soc_pct, 100));
+			fitting->largest_a = fmax(fitting->largest_a, fabsf(point->current_a));
+			fitting->load_steps += fabsf(point->current_a - last->current_a) >
+					       LOAD_STEP_C * fitting->capacity_ah;
+			if (point->charged > 0.5F)
+				fitting->charged_pct += fmax(point->charge_ah - last->charge_ah, 0) *
+							100 / fitting->capacity_ah;
+		}
+	}
+}
+
+/* Splits the residual into a part that is there at rest and one that grows with the load. */
+static void measure_errors(struct fitting *fitting)
+{
+	double total = 0, squares = 0, rest[2] = {}, load[2] = {}, rest_error_v, load_error;
+	struct pg_profile *profile = &fitting->profile;
+	const struct recording *recording;
+	const struct point *point;
+	struct pg_model model;
+
+	pg_model_init(&model, profile, PG_ROOM_MDEGC);
+	for_each_recording(recording, fitting) {
+		for_each_point(point, recording) {
+			double soc_pct = point_soc_pct(point, fitting->capacity_ah);
+			double rest_v, load_v, off_v, loaded;
+
+			point_predict(point, &model, soc_pct, &rest_v, &load_v);
+			off_v = fabs(point->voltage_v - rest_v - load_v);
+			total += point->weight;
+			squares += point->weight * off_v * off_v;
+			/* The steep ends have an allowance of their own in the estimator. */
+			if (soc_pct < 10 || soc_pct > 97)
+				continue;
+			loaded = fmin(pow(load_v / 0.05, 2), 1);
+			rest[0] += point->weight * (1 - loaded) * off_v;
+			rest[1] += point->weight * (1 - loaded);
+			load[0] += point->weight * loaded * off_v;
+			load[1] += point->weight * loaded * fabs(load_v);
+		}
+	}
+	fitting->residual_v = sqrt(squares / fmax(total, 1e-9));
+
+	rest_error_v = fmax(ERROR_ALLOWANCE * rest[0] / fmax(rest[1], 1e-9), REST_ERROR_MIN_V);
+	load_error = fmax(ERROR_ALLOWANCE * load[0] / fmax(load[1], 1e-9), LOAD_ERROR_MIN);
+	if (fitting->load_steps < LOAD_STEPS_ENOUGH)
+		load_error = fmax(load_error, LOAD_ERROR_UNSTEPPED);
+	if (profile->origin == PG_ORIGIN_PARTIAL)
+		rest_error_v = fmax(rest_error_v, pg_chemistry_of(profile)->spread_uv / 2e6);
+	profile->rest_error_uv = 100 * to_s32(fmin(rest_error_v, 0.2) * 1e4);
+	profile->load_error_ppm = 1000 * to_s32(fmin(load_error, 0.5) * 1e3);
+}
+
+static void list_assumptions(struct fitting *fitting)
+{
+	const struct recording *recording;
+	int unplaced = 0, unmeasured = 0;
+
+	for_each_recording(recording, fitting) {
+		unplaced += !recording->was_full;
+		unmeasured += !recording->has_temperature;
+	}
+	if (unplaced)
+		fitting_assume(fitting, format_text("%d of %d logs never reach full and were placed by their voltage",
+						    unplaced, fitting->count));
+	if (unmeasured)
+		fitting_assume(fitting, format_text("%d of %d logs have no temperature and were taken as 25 C",
+						    unmeasured, fitting->count));
+	if (fitting->soc_pct[0] > 2 || fitting->soc_pct[1] < 98)
+		fitting_assume(fitting, format_text("outside %.0f to %.0f %% the curve has the generic shape",
+						    fitting->soc_pct[0], fitting->soc_pct[1]));
+	fitting_assume(fitting, format_text("outside %.0f to %.0f C, resistance follows a typical temperature law",
+					    fitting->temp_c[0], fitting->temp_c[1]));
+	if (fitting->load_steps < LOAD_STEPS_ENOUGH)
+		fitting_assume(fitting, format_text("with few load steps, the resistance is split into typical time constants"));
+	if (fitting->charged_pct < 30)
+		fitting_assume(fitting, format_text("with no long charge, the curve after a charge lies a typical gap higher"));
+}
+
+int fitting_run(struct fitting *fitting)
+{
+	struct pg_profile *profile = &fitting->profile;
+	struct recording *recording;
+	bool more = false;
+	const char *fault;
+
+	if (anchor_recordings(fitting))
+		return -1;
+	place_layers(fitting);
+	if (regression_run(fitting))
+		return -1;
+
+	for_each_recording(recording, fitting) {
+		more |= !recording->anchored;
+		if (!recording->anchored)
+			anchor_by_voltage(recording, profile);
+	}
+	if (more && regression_run(fitting))
+		return -1;
+
+	survey(fitting);
+	profile->origin = fitting->soc_pct[1] - fitting->soc_pct[0] >= WHOLE_SPAN_PCT ?
+			  PG_ORIGIN_FITTED : PG_ORIGIN_PARTIAL;
+	fault = pg_profile_fault(profile);
+	if (fault)
+		return fail("these logs give no usable profile: %s", fault);
+	measure_errors(fitting);
+	if (fitting->residual_v > RESIDUAL_BAD_V * profile->full_uv / 4e6)
+		return fail("the model misses these logs by %.0f mV a cell; are they all of one battery, with the right --chemistry, --sign and units?",
+			    fitting->residual_v * 1e3);
+	list_assumptions(fitting);
+	return 0;
+}
+
+char *fitting_describe(const struct fitting *fitting)
+{
+	char *text = format_text("Capacity: %.5g Ah (%s)\nResidual: %.1f mV rms a cell\nCovered: %.0f to %.0f %% of charge, %.0f to %.0f C, up to %.3g A\n",
+				 fitting->capacity_ah, pg_origin_names[fitting->profile.origin],
+				 fitting->residual_v * 1e3, fitting->soc_pct[0], fitting->soc_pct[1],
+				 fitting->temp_c[0], fitting->temp_c[1], fitting->largest_a);
+	int i;
+
+	for (i = 0; i < fitting->assumption_count; i++) {
+		char *longer = format_text("%sAssumed: %s\n", text, fitting->assumptions[i]);
+
+		free(text);
+		text = longer;
+	}
+	return text;
+}

@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Works out from the first lines of a log where its table starts and what is in it. */
+#ifndef PG_TOOL_LAYOUT_H
+#define PG_TOOL_LAYOUT_H
+
+#include "columns.h"
+#include "values.h"
+
+#define HEAD_LINES	300
+
+/**
+ * struct log_options - what the user has said about a log
+ * @columns: for each quantity "COL", "COL:UNIT" or "none", or NULL
+ * @sign: 1 if charging is positive, -1 if discharging is, 0 if not said
+ * @mark: the decimal mark, or 0
+ */
+struct log_options {
+	const char *columns[QUANTITIES];
+	int sign;
+	char mark;
+};
+
+/* The first lines of a file. */
+struct head {
+	const char *path;
+	char *lines[HEAD_LINES];
+	int count;
+};
+
+struct column {
+	int index;		/* -1 if the log has none */
+	const struct unit *unit;
+	bool assumed;		/* the file does not state the unit */
+};
+
+/**
+ * struct layout - the shape of a table
+ * @delimiter: between fields
+ * @mark: the decimal mark
+ * @first_row: index of the first line of data
+ * @width: the number of fields in that line
+ * @columns: where each quantity is
+ * @date_index: a column of dates that goes with a time of day, or -1
+ * @clocked: the time is a timestamp or h:m:s
+ * @clock: reads it
+ */
+struct layout {
+	char delimiter;
+	char mark;
+	int first_row;
+	int width;
+	struct column columns[QUANTITIES];
+	int date_index;
+	bool clocked;
+	struct clock clock;
+};
+
+/* @fields is scratch space. Returns -1 after a message. */
+int layout_find(struct layout *layout, const struct head *head, const struct log_options *options,
+		struct fields *fields);
+
+/* The text of a row's time, joined to its date in @buffer if that has a column of its own. */
+const char *layout_time_text(const struct layout *layout, const struct fields *fields,
+			     char *buffer, size_t size);
+
+#endif

@@ -1,0 +1,298 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <math.h>
+
+#include "regression.h"
+#include "solver.h"
+
+#define ROUNDS			5
+
+/* Standard errors of a row, in millivolts and as a share of its drop under load. */
+#define ROW_ERROR_MV		5.0
+#define ROW_ERROR_OF_LOAD	0.025
+#define ROW_ERROR_PCT		0.3
+
+/* How far neighbours in a table may differ, and a table from the generic one, as shares. */
+#define NODE_SPREAD		0.4
+#define LAYER_SPREAD		0.25
+#define GENERIC_SPREAD		5.0
+#define CURVE_BEND		0.4
+#define SHIFT_MV		15.0
+#define SHIFT_STEP_MV		2.0
+#define GAP_STEP		0.2
+
+/* The unknowns, all in millivolts: the curve, the gap, then each layer's shift and terms. */
+#define GAP_AT(node)			(PG_CURVE_POINTS + (node))
+#define LAYER_AT(layer, row, node)	GAP_AT((1 + (layer) * (PG_TERMS + 1) + (row)) * PG_NODES + \
+					       (node))
+#define SHIFT_AT(layer, node)		LAYER_AT(layer, 0, node)
+#define DROP_AT(layer, term, node)	LAYER_AT(layer, (term) + 1, node)
+
+struct regression {
+	struct fitting *fitting;
+	struct pg_profile *profile;
+	struct pg_profile generic;
+	struct solver solver;
+	bool solved;
+	double scale;		/* of the resistances, over the generic ones */
+	/* The weights of two layers at one temperature. */
+	float temp_c;
+	struct pg_span layers;
+	double warming[2][PG_TERMS];
+};
+
+static void weigh_layers(struct regression *fit, float temp_c)
+{
+	s32 temp_mdegc = to_s32(temp_c * 1e3);
+	int side, term;
+
+	if (fabsf(temp_c - fit->temp_c) < 0.1F)
+		return;
+	fit->temp_c = temp_c;
+	fit->layers = pg_layer_span(fit->profile, temp_mdegc);
+	for (side = 0; side <= !!fit->layers.share; side++) {
+		s32 from_mdegc = fit->profile->layers[fit->layers.index + side].temp_mdegc;
+
+		for (term = 0; term < PG_TERMS; term++)
+			fit->warming[side][term] = from_fixed(pg_term_warming(term, from_mdegc,
+									      temp_mdegc));
+	}
+}
+
+static void add_span(struct equation *equation, int first, struct pg_span span, double factor)
+{
+	equation_add(equation, first + span.index, factor * (1 - from_fixed(span.share)));
+	equation_add(equation, first + span.index + 1, factor * from_fixed(span.share));
+}
+
+static double evaluate(const struct regression *fit, const struct equation *equation, int from)
+{
+	double sum = 0;
+	int i;
+
+	for (i = from; i < equation->count; i++)
+		sum += equation->factors[i] * fit->solver.x[equation->unknowns[i]];
+	return sum;
+}
+
+static void add_point(struct regression *fit, const struct point *point)
+{
+	double soc_pct = point_soc_pct(point, fit->fitting->capacity_ah), voltage_mv, error_mv;
+	s64 at_pct = to_fixed(fmax(fmin(soc_pct, 100), 0));
+	struct pg_span curve = pg_curve_span(at_pct), node = pg_node_span(at_pct);
+	double shares[2], load_mv, slope, weight = point->weight;
+	struct equation equation;
+	int side, term, rest_terms;
+
+	if (soc_pct < -1 || soc_pct > 101 || weight == 0)
+		return;
+	weigh_layers(fit, point->temp_c);
+	shares[1] = from_fixed(fit->layers.share);
+	shares[0] = 1 - shares[1];
+
+	equation.count = 0;
+	add_span(&equation, 0, curve, 1);
+	add_span(&equation, GAP_AT(0), node, point->charged);
+	for (side = 0; side < 2; side++)
+		add_span(&equation, SHIFT_AT(fit->layers.index + side, 0), node, shares[side]);
+	rest_terms = equation.count;
+	for (side = 0; side < 2; side++)
+		for (term = 0; term < PG_TERMS; term++)
+			add_span(&equation, DROP_AT(fit->layers.index + side, term, 0), node,
+				 shares[side] * fit->warming[side][term] * point->drive_c[term]);
+
+	voltage_mv = point->voltage_v * 1e3;
+	load_mv = evaluate(fit, &equation, rest_terms);
+	slope = fit->solver.x[curve.index + 1] - fit->solver.x[curve.index];
+	error_mv = sqrt(pow(ROW_ERROR_MV, 2) + pow(ROW_ERROR_OF_LOAD * load_mv, 2) +
+			pow(ROW_ERROR_PCT * slope, 2));
+	if (fit->solved)
+		weight /= fmax(1, fabs(voltage_mv - evaluate(fit, &equation, 0)) / error_mv / 1.5);
+	solver_add(&fit->solver, &equation, voltage_mv, weight / (error_mv * error_mv));
+}
+
+/* Says that unknown @a, less @ratio times unknown @b, is @value within @error. */
+static void expect(struct regression *fit, int a, int b, double ratio, double value, double error)
+{
+	struct equation equation = {};
+
+	equation_add(&equation, a, 1);
+	equation_add(&equation, b, -ratio);
+	solver_add(&fit->solver, &equation, value, 1 / (error * error));
+}
+
+static void expect_curves(struct regression *fit)
+{
+	const s32 *generic_uv = fit->generic.discharged_uv;
+	double gap_mv = pg_chemistry_of(fit->profile)->gap_uv / 1e3;
+	int i;
+
+	expect(fit, 50, 0, 0, generic_uv[50] / 1e3, 300);
+	for (i = 1; i < PG_CURVE_POINTS; i++) {
+		double step_mv = (generic_uv[i] - generic_uv[i - 1]) / 1e3, next_mv, steep_mv;
+		struct equation bend = { 3, { i - 1, i, i + 1 }, { 1, -2, 1 } };
+
+		steep_mv = fmax(step_mv, fit->solver.x[i] - fit->solver.x[i - 1]);
+		expect(fit, i, i - 1, 1, step_mv, 2 * steep_mv + 3);
+		if (i == PG_CURVE_POINTS - 1)
+			break;
+		next_mv = (generic_uv[i + 1] - generic_uv[i]) / 1e3;
+		steep_mv = fmax(steep_mv, fmax(next_mv, fit->solver.x[i + 1] - fit->solver.x[i]));
+		solver_add(&fit->solver, &bend, 0, pow(CURVE_BEND * steep_mv + 0.3, -2));
+	}
+
+	for (i = 0; i < PG_NODES; i++) {
+		expect(fit, GAP_AT(i), 0, 0, gap_mv, 2 * gap_mv);
+		if (i)
+			expect(fit, GAP_AT(i), GAP_AT(i - 1), 1, 0,
+			       GAP_STEP * (gap_mv + fit->solver.x[GAP_AT(i)]));
+	}
+}
+
+static double generic_drop_mv(const struct regression *fit, int layer, int term, int node)
+{
+	s64 warming = pg_term_warming(term, PG_ROOM_MDEGC, fit->profile->layers[layer].temp_mdegc);
+
+	return fit->generic.layers[0].drop_uv[term][node] / 1e3 * from_fixed(warming);
+}
+
+static void expect_drop(struct regression *fit, int layer, int term, int node)
+{
+	const double *x = fit->solver.x;
+	double generic_mv = generic_drop_mv(fit, layer, term, node), ratio;
+	double usual_mv = fit->scale * generic_mv;
+	int at = DROP_AT(layer, term, node), other;
+
+	expect(fit, at, 0, 0, usual_mv, GENERIC_SPREAD * fmax(usual_mv, x[at]));
+	if (node) {
+		other = at - 1;
+		ratio = generic_mv / generic_drop_mv(fit, layer, term, node - 1);
+		expect(fit, at, other, ratio, 0,
+		       NODE_SPREAD * (x[at] + ratio * x[other] + usual_mv / 2) / 2);
+	}
+	if (layer) {
+		other = DROP_AT(layer - 1, term, node);
+		ratio = generic_mv / generic_drop_mv(fit, layer - 1, term, node);
+		expect(fit, at, other, ratio, 0,
+		       LAYER_SPREAD * (x[at] + ratio * x[other] + usual_mv / 2) / 2);
+	}
+}
+
+static void expect_layers(struct regression *fit)
+{
+	int count = fit->profile->layer_count, layer, term, node;
+
+	for (layer = 0; layer < count; layer++) {
+		for (node = 0; node < PG_NODES; node++) {
+			int at = SHIFT_AT(layer, node);
+
+			expect(fit, at, 0, 0, 0, count > 1 ? SHIFT_MV : 1e-4);
+			if (node)
+				expect(fit, at, at - 1, 1, 0, SHIFT_STEP_MV);
+			if (layer)
+				expect(fit, at, SHIFT_AT(layer - 1, node), 1, 0, SHIFT_MV / 2);
+			for (term = 0; term < PG_TERMS; term++)
+				expect_drop(fit, layer, term, node);
+		}
+	}
+}
+
+/* The quick terms are the ones that any load step shows, so they set the scale of the others. */
+static void rescale(struct regression *fit)
+{
+	double sum = 0, count = 0;
+	int layer, node, term;
+
+	for (layer = 0; layer < fit->profile->layer_count; layer++) {
+		for (node = PG_NODES / 2; node < PG_NODES; node++) {
+			double fitted_mv = 1, generic_mv = 1;
+
+			for (term = 0; term <= PG_TERM_MEDIUM; term++) {
+				fitted_mv += fit->solver.x[DROP_AT(layer, term, node)];
+				generic_mv += generic_drop_mv(fit, layer, term, node);
+			}
+			sum += log(fitted_mv / generic_mv);
+			count++;
+		}
+	}
+	fit->scale = exp(sum / count);
+}
+
+static void start_from_generic(struct regression *fit)
+{
+	int layer, term, i;
+
+	for (i = 0; i < PG_CURVE_POINTS; i++)
+		fit->solver.x[i] = fit->generic.discharged_uv[i] / 1e3;
+	for (layer = 0; layer < fit->profile->layer_count; layer++) {
+		for (i = 0; i < PG_NODES; i++) {
+			fit->solver.signless[SHIFT_AT(layer, i)] = true;
+			for (term = 0; term < PG_TERMS; term++)
+				fit->solver.x[DROP_AT(layer, term, i)] =
+					generic_drop_mv(fit, layer, term, i);
+		}
+	}
+}
+
+static s32 bounded_uv(double value_mv, s32 low_uv, s32 high_uv)
+{
+	return clamp(to_s32(value_mv * 1e3), low_uv, high_uv);
+}
+
+static void store(struct regression *fit)
+{
+	struct pg_profile *profile = fit->profile;
+	const double *x = fit->solver.x;
+	int layer, term, i;
+
+	for (i = 0; i < PG_CURVE_POINTS; i++) {
+		struct equation gap = {};
+
+		add_span(&gap, GAP_AT(0), pg_node_span(PG_FIX(i)), 1);
+		profile->discharged_uv[i] = bounded_uv(x[i], PG_CELL_MIN_UV, PG_CELL_MAX_UV);
+		profile->charged_uv[i] = bounded_uv(x[i] + evaluate(fit, &gap, 0),
+						    i ? profile->charged_uv[i - 1] : PG_CELL_MIN_UV,
+						    PG_CELL_MAX_UV);
+	}
+	for (layer = 0; layer < profile->layer_count; layer++) {
+		struct pg_profile_layer *to = &profile->layers[layer];
+
+		for (i = 0; i < PG_NODES; i++) {
+			to->shift_uv[i] = bounded_uv(x[SHIFT_AT(layer, i)], -PG_SHIFT_MAX_UV,
+						     PG_SHIFT_MAX_UV);
+			for (term = 0; term < PG_TERMS; term++)
+				to->drop_uv[term][i] = bounded_uv(x[DROP_AT(layer, term, i)], 0,
+								  PG_DROP_MAX_UV);
+		}
+	}
+}
+
+int regression_run(struct fitting *fitting)
+{
+	struct regression fit = {
+		.fitting = fitting, .profile = &fitting->profile, .scale = 1, .temp_c = -1000,
+	};
+	const struct recording *recording;
+	const struct point *point;
+	int round, err = 0;
+
+	pg_profile_generic(&fit.generic, fitting->chemistry, fit.profile->capacity_nc, 1);
+	solver_init(&fit.solver, SHIFT_AT(fit.profile->layer_count, 0));
+	start_from_generic(&fit);
+
+	for (round = 0; round < ROUNDS && !err; round++) {
+		solver_clear(&fit.solver);
+		for_each_recording(recording, fitting)
+			if (recording->anchored)
+				for_each_point(point, recording)
+					add_point(&fit, point);
+		expect_curves(&fit);
+		expect_layers(&fit);
+		err = solver_solve(&fit.solver, PG_CURVE_POINTS);
+		fit.solved = true;
+		rescale(&fit);
+	}
+	if (!err)
+		store(&fit);
+	solver_release(&fit.solver);
+	return err ? fail("no cell model fits these logs; check their units") : 0;
+}

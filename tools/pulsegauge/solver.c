@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <lapacke.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "solver.h"
+
+#define PIVOT_ROUNDS	40
+
+static double *cell(const struct solver *solver, int row, int column)
+{
+	return &solver->matrix[(size_t)row * solver->size + column];
+}
+
+void equation_add(struct equation *equation, int unknown, double factor)
+{
+	if (factor == 0)
+		return;
+	equation->unknowns[equation->count] = unknown;
+	equation->factors[equation->count++] = factor;
+}
+
+void solver_init(struct solver *solver, int size)
+{
+	*solver = (struct solver) {
+		.size = size,
+		.matrix = allocate((size_t)size * size, sizeof(double)),
+		.vector = allocate(size, sizeof(double)),
+		.x = allocate(size, sizeof(double)),
+		.signless = allocate(size, sizeof(bool)),
+		.pinned = allocate(size, sizeof(bool)),
+	};
+}
+
+void solver_release(struct solver *solver)
+{
+	free(solver->matrix);
+	free(solver->vector);
+	free(solver->x);
+	free(solver->signless);
+	free(solver->pinned);
+}
+
+void solver_clear(struct solver *solver)
+{
+	memset(solver->matrix, 0, sizeof(double) * solver->size * solver->size);
+	memset(solver->vector, 0, sizeof(double) * solver->size);
+}
+
+void solver_add(struct solver *solver, const struct equation *equation, double value, double weight)
+{
+	int i, j;
+
+	for (i = 0; i < equation->count; i++) {
+		double *row = cell(solver, equation->unknowns[i], 0);
+		double factor = weight * equation->factors[i];
+
+		solver->vector[equation->unknowns[i]] += factor * value;
+		for (j = 0; j < equation->count; j++)
+			row[equation->unknowns[j]] += factor * equation->factors[j];
+	}
+}
+
+/* Makes the first @count unknowns the steps of a running sum. */
+static void substitute_steps(struct solver *solver, int count)
+{
+	int i, j;
+
+	for (i = count - 2; i >= 0; i--) {
+		solver->vector[i] += solver->vector[i + 1];
+		for (j = 0; j < solver->size; j++)
+			*cell(solver, i, j) += *cell(solver, i + 1, j);
+	}
+	for (j = 0; j < solver->size; j++)
+		for (i = count - 2; i >= 0; i--)
+			*cell(solver, j, i) += *cell(solver, j, i + 1);
+}
+
+static int solve_unpinned(struct solver *solver)
+{
+	int *index = allocate(solver->size, sizeof(*index)), count = 0, err, i, j;
+	double *matrix, *vector;
+
+	for (i = 0; i < solver->size; i++) {
+		solver->x[i] = 0;
+		if (!solver->pinned[i])
+			index[count++] = i;
+	}
+	matrix = allocate((size_t)count * count, sizeof(*matrix));
+	vector = allocate(count, sizeof(*vector));
+	for (i = 0; i < count; i++) {
+		vector[i] = solver->vector[index[i]];
+		for (j = 0; j < count; j++)
+			matrix[(size_t)i * count + j] = *cell(solver, index[i], index[j]);
+	}
+
+	err = LAPACKE_dposv(LAPACK_COL_MAJOR, 'L', count, 1, matrix, count, vector, count);
+	for (i = 0; i < count; i++)
+		solver->x[index[i]] = vector[i];
+	free(matrix);
+	free(vector);
+	free(index);
+	return err ? -1 : 0;
+}
+
+/* Pins what came out negative and, if @may_free, frees what wants to rise. */
+static bool exchange(struct solver *solver, bool may_free)
+{
+	bool changed = false;
+	int i, j;
+
+	for (i = 0; i < solver->size; i++) {
+		double pull = solver->vector[i];
+		bool pin = !solver->signless[i] && solver->x[i] < 0;
+
+		for (j = 0; solver->pinned[i] && j < solver->size; j++)
+			pull -= *cell(solver, i, j) * solver->x[j];
+		if (solver->pinned[i])
+			pin = !may_free || pull <= 1e-6 * *cell(solver, i, i);
+		changed |= pin != solver->pinned[i];
+		solver->pinned[i] = pin;
+	}
+	return changed;
+}
+
+/* Block principal pivoting. It can cycle, so late rounds only pin, which must end. */
+int solver_solve(struct solver *solver, int rising)
+{
+	int round = 0, i;
+
+	substitute_steps(solver, rising);
+	do {
+		if (solve_unpinned(solver))
+			return -1;
+	} while (exchange(solver, round++ < PIVOT_ROUNDS));
+
+	for (i = 1; i < rising; i++)
+		solver->x[i] += solver->x[i - 1];
+	return 0;
+}

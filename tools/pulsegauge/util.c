@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <ctype.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "util.h"
+
+void note(const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	fputs("pulsegauge: ", stderr);
+	vfprintf(stderr, format, args);
+	fputc('\n', stderr);
+	va_end(args);
+}
+
+void note_at(const char *path, long line, const char *format, ...)
+{
+	char message[512];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(message, sizeof(message), format, args);
+	va_end(args);
+	note("%s: line %ld: %s", path, line, message);
+}
+
+static void *or_exit(void *memory)
+{
+	if (!memory) {
+		note("out of memory");
+		exit(EXIT_FAILED);
+	}
+	return memory;
+}
+
+void *allocate(size_t count, size_t size)
+{
+	return or_exit(calloc(count ?: 1, size));
+}
+
+void *grow(void *array, size_t *room, size_t count, size_t size)
+{
+	if (array && count <= *room)
+		return array;
+	*room = 2 * count + 16;
+	return or_exit(reallocarray(array, *room, size));
+}
+
+char *format_text(const char *format, ...)
+{
+	va_list args;
+	char *text;
+
+	va_start(args, format);
+	if (vasprintf(&text, format, args) < 0)
+		text = NULL;
+	va_end(args);
+	return or_exit(text);
+}
+
+/* The length of a space at @text, the no-break one of spreadsheets included. */
+static size_t space_at(const char *text)
+{
+	return isspace((unsigned char)*text) ? 1 : strncmp(text, "\xc2\xa0", 2) ? 0 : 2;
+}
+
+char *trim(char *text)
+{
+	char *end, *at;
+
+	while (space_at(text))
+		text += space_at(text);
+	for (end = text, at = text; *at; at += space_at(at) ?: 1)
+		if (!space_at(at))
+			end = at + 1;
+	*end = '\0';
+	return text;
+}
+
+bool is_one_of(const char *word, const char *words)
+{
+	size_t length = strlen(word), span;
+
+	for (; *words; words += span + (words[span] == ' ')) {
+		span = strcspn(words, " ");
+		if (span == length && !strncasecmp(word, words, length))
+			return true;
+	}
+	return false;
+}
+
+bool parse_number(const char *text, double *value)
+{
+	char plain[64], *comma, *end;
+	size_t length = strlen(text);
+
+	if (!length || length >= sizeof(plain) || strspn(text, "0123456789+-.,eE") != length)
+		return false;
+	memcpy(plain, text, length + 1);
+	comma = strchr(plain, ',');
+	if (comma)
+		*comma = '.';
+	*value = strtod(plain, &end);
+	return !*end && isfinite(*value);
+}
+
+s64 to_integer(double value)
+{
+	return llround(fmax(fmin(value, 4e18), -4e18));
+}
+
+s32 to_s32(double value)
+{
+	return (s32)lround(fmax(fmin(value, 1e9), -1e9));
+}
+
+int replacement_open(struct replacement *replacement, const char *path)
+{
+	struct stat status;
+	bool exists = !stat(path, &status);
+	mode_t mask = umask(0);
+	int fd;
+
+	umask(mask);
+	*replacement = (struct replacement) {};
+	/* A device or a pipe cannot be renamed over, and a link is to stay a link. */
+	if (exists && !S_ISREG(status.st_mode)) {
+		replacement->file = fopen(path, "w");
+		replacement->path = format_text("%s", path);
+	} else {
+		replacement->path = realpath(path, NULL) ?: format_text("%s", path);
+		replacement->temporary = format_text("%s.XXXXXX", replacement->path);
+		fd = mkstemp(replacement->temporary);
+		if (fd >= 0) {
+			fchmod(fd, exists ? status.st_mode & 0777 : 0666 & ~mask);
+			replacement->file = fdopen(fd, "w");
+		}
+	}
+	if (replacement->file)
+		return 0;
+
+	note("cannot write %s: %s", path, strerror(errno));
+	free(replacement->path);
+	free(replacement->temporary);
+	return -1;
+}
+
+static void sync_directory(char *path)
+{
+	int fd = open(dirname(path), O_RDONLY | O_DIRECTORY);
+
+	if (fd >= 0) {
+		fsync(fd);
+		close(fd);
+	}
+}
+
+int replacement_commit(struct replacement *replacement)
+{
+	char *temporary = replacement->temporary;
+	bool failed = fflush(replacement->file) || ferror(replacement->file) ||
+		      (temporary && fsync(fileno(replacement->file)));
+
+	failed |= fclose(replacement->file) != 0;
+	failed = failed || (temporary && rename(temporary, replacement->path));
+	if (failed)
+		note("cannot write %s: %s", replacement->path, strerror(errno));
+	if (temporary && failed)
+		unlink(temporary);
+	else if (temporary)
+		sync_directory(temporary);
+	free(replacement->path);
+	free(temporary);
+	return failed ? -1 : 0;
+}

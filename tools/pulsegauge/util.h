@@ -1,0 +1,65 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Messages, memory, numbers and files. */
+#ifndef PG_TOOL_UTIL_H
+#define PG_TOOL_UTIL_H
+
+#include <stdbool.h>
+#include <stdio.h>
+
+#include "core/fixed.h"
+
+enum exit_status {
+	EXIT_DONE,
+	EXIT_FAILED,
+	EXIT_USAGE,
+};
+
+#define PRINTF_LIKE(format_at)	__attribute__((format(printf, format_at, (format_at) + 1)))
+
+/* Print one line to standard error. */
+PRINTF_LIKE(1) void note(const char *format, ...);
+PRINTF_LIKE(3) void note_at(const char *path, long line, const char *format, ...);
+
+/* The same, as an expression worth -1. */
+#define fail(...)	(note(__VA_ARGS__), -1)
+#define fail_at(...)	(note_at(__VA_ARGS__), -1)
+
+/* These exit when memory runs out. allocate() clears it. */
+void *allocate(size_t count, size_t size);
+void *grow(void *array, size_t *room, size_t count, size_t size);
+PRINTF_LIKE(1) char *format_text(const char *format, ...);
+
+/* Removes white space from both ends, in place. */
+char *trim(char *text);
+
+/* Whether @word is one of the space-separated @words. */
+bool is_one_of(const char *word, const char *words);
+
+/* A finite decimal number and nothing else; a comma may be its mark. */
+bool parse_number(const char *text, double *value);
+
+/* A file that takes the place of another only once it is whole and on disk. */
+struct replacement {
+	FILE *file;
+	char *path;
+	char *temporary;
+};
+
+int replacement_open(struct replacement *replacement, const char *path);
+int replacement_commit(struct replacement *replacement);
+
+static inline double from_fixed(s64 value)
+{
+	return (double)value / (double)PG_ONE;
+}
+
+static inline s64 to_fixed(double value)
+{
+	return (s64)(value * (double)PG_ONE);
+}
+
+/* Rounds, and saturates far beyond any valid figure, so that range checks still catch it. */
+s64 to_integer(double value);
+s32 to_s32(double value);
+
+#endif
