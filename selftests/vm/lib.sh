@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# Paths and helpers shared by the scripts that run on the host.
+
+TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+CACHE=${PULSEGAUGE_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/pulsegauge}
+SHARED=$TOP/../shared
+DEFAULT_KERNEL=6.12
+PATH=$PATH:/usr/sbin:/sbin
+export TOP CACHE SHARED DEFAULT_KERNEL
+
+say() { echo "$*" >&2; }
+die() { say "${0##*/}: $*"; exit 2; }
+
+# kernel_arch KERNEL: its Debian architecture
+kernel_arch() { if [ "$1" = armhf ]; then echo armhf; else echo arm64; fi; }
+
+# arch_triplet ARCH
+arch_triplet() {
+	if [ "$1" = armhf ]; then echo arm-linux-gnueabihf; else echo aarch64-linux-gnu; fi
+}
+
+# kernel_make KERNEL ARGS...: kbuild against a fetched guest kernel
+kernel_make() {
+	local arch triplet kbuild_arch=arm64
+
+	arch=$(kernel_arch "$1")
+	triplet=$(arch_triplet "$arch")
+	[ "$arch" = arm64 ] || kbuild_arch=arm
+	MAKEFLAGS='' make -s -j"$(nproc)" -C "$CACHE/kernel-$1/build" ARCH=$kbuild_arch \
+		CROSS_COMPILE="$triplet-" CC="$triplet-gcc" CONFIG_DEBUG_INFO_BTF_MODULES= "${@:2}"
+}
