@@ -8,7 +8,6 @@
 #define LAYER_SPACING_C		9.0
 #define DEGREES			((PG_TEMP_MAX_MDEGC - PG_TEMP_MIN_MDEGC) / 1000 + 1)
 #define LOAD_STEP_C		0.05
-#define LOAD_STEPS_ENOUGH	8
 #define WHOLE_SPAN_PCT		75
 #define RESIDUAL_BAD_V		0.1
 
@@ -90,6 +89,9 @@ static void survey(struct fitting *fitting)
 	const struct point *point;
 
 	fitting->soc_pct[0] = 100;
+	fitting->soc_pct[1] = 0;
+	fitting->load_steps = 0;
+	fitting->charged_pct = 0;
 	for_each_recording(recording, fitting) {
 		for_each_point(point, recording) {
 			double soc_pct = point_soc_pct(point, fitting->capacity_ah);
@@ -184,6 +186,7 @@ int fitting_run(struct fitting *fitting)
 	if (anchor_recordings(fitting))
 		return -1;
 	place_layers(fitting);
+	survey(fitting);
 	if (regression_run(fitting))
 		return -1;
 

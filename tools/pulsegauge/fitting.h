@@ -6,7 +6,8 @@
 #include "core/chemistry.h"
 #include "recording.h"
 
-#define ASSUMPTIONS_MAX	12
+#define ASSUMPTIONS_MAX		12
+#define LOAD_STEPS_ENOUGH	8
 
 /**
  * struct fitting - one fit: its request, its working data and its result

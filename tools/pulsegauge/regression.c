@@ -9,6 +9,7 @@
 /* Standard errors of a row, in millivolts and as a share of its drop under load. */
 #define ROW_ERROR_MV		5.0
 #define ROW_ERROR_OF_LOAD	0.025
+#define CLEANNESS_MIN		0.2
 #define ROW_ERROR_PCT		0.3
 
 /* How far neighbours in a table may differ, and a table from the generic one, as shares. */
@@ -33,6 +34,9 @@ struct regression {
 	struct pg_profile generic;
 	struct solver solver;
 	bool solved;
+	double cleanness;	/* how much smaller the rows' errors are than the usual */
+	double misses;
+	double weights;
 	double scale;		/* of the resistances, over the generic ones */
 	/* The weights of two layers at one temperature. */
 	float temp_c;
@@ -105,8 +109,14 @@ static void add_point(struct regression *fit, const struct point *point)
 	slope = fit->solver.x[curve.index + 1] - fit->solver.x[curve.index];
 	error_mv = sqrt(pow(ROW_ERROR_MV, 2) + pow(ROW_ERROR_OF_LOAD * load_mv, 2) +
 			pow(ROW_ERROR_PCT * slope, 2));
-	if (fit->solved)
-		weight /= fmax(1, fabs(voltage_mv - evaluate(fit, &equation, 0)) / error_mv / 1.5);
+	if (fit->solved) {
+		double miss = fabs(voltage_mv - evaluate(fit, &equation, 0)) / error_mv;
+
+		fit->misses += weight * fmin(miss, 3);
+		fit->weights += weight;
+		weight /= fmax(1, miss / fit->cleanness / 1.5);
+	}
+	error_mv *= fit->cleanness;
 	solver_add(&fit->solver, &equation, voltage_mv, weight / (error_mv * error_mv));
 }
 
@@ -269,7 +279,8 @@ static void store(struct regression *fit)
 int regression_run(struct fitting *fitting)
 {
 	struct regression fit = {
-		.fitting = fitting, .profile = &fitting->profile, .scale = 1, .temp_c = -1000,
+		.fitting = fitting, .profile = &fitting->profile, .cleanness = 1, .scale = 1,
+		.temp_c = -1000,
 	};
 	const struct recording *recording;
 	const struct point *point;
@@ -288,6 +299,11 @@ int regression_run(struct fitting *fitting)
 		expect_curves(&fit);
 		expect_layers(&fit);
 		err = solver_solve(&fit.solver, PG_CURVE_POINTS);
+		/* A steady current is easy to fit, however wrong the model. */
+		if (fit.weights > 0 && fitting->load_steps >= LOAD_STEPS_ENOUGH)
+			fit.cleanness = fmin(fmax(10 * fit.misses / fit.weights, CLEANNESS_MIN), 1);
+		fit.misses = 0;
+		fit.weights = 0;
 		fit.solved = true;
 		rescale(&fit);
 	}

@@ -19,6 +19,15 @@ static inline u64 div64_u64(u64 dividend, u64 divisor)
 	return dividend / divisor;
 }
 
+static inline u64 mul_u64_u64_div_u64(u64 a, u64 b, u64 divisor)
+{
+#ifdef __SIZEOF_INT128__
+	return (u64)((unsigned __int128)a * b / divisor);
+#else
+	return (u64)((long double)a * b / divisor);
+#endif
+}
+
 /* @shift is 1 to 63. */
 static inline u64 mul_u64_u64_shr(u64 a, u64 b, unsigned int shift)
 {

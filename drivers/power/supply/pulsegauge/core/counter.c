@@ -6,7 +6,8 @@
 
 /* A window of ticks holds at least this much, unless the load is so light that it times out. */
 #define WINDOW_TICKS		4
-#define WINDOW_EVENTS		2
+#define PERIODS_RATE_MIN	PG_FIX(4)
+#define WINDOW_MIN_US		(110 * PG_SECOND_US)
 #define WINDOW_MAX_US		(30 * PG_MINUTE_US)
 /* A sampled window with no event: long enough to average the noise. */
 #define QUIET_SAMPLES		8
@@ -40,7 +41,7 @@ void pg_counter_init(struct pg_counter *counter, const struct pg_counter_config 
 	};
 	counter->config.event_us = config->event_us ?: 5 * PG_SECOND_US;
 	counter->config.sample_us = config->sample_us ?: 20000;
-	counter->config.budget_ppm = config->budget_ppm ?: 20000;
+	counter->config.budget_ppm = config->budget_ppm ?: 30000;
 }
 
 static bool counts_ticks(const struct pg_counter *counter)
@@ -92,9 +93,11 @@ static void read_counts(struct pg_counter *counter, struct step *step)
 	if (now->restarted)
 		step->events = max(step->events, pg_round(pg_mul(counter->rate,
 					pg_div(min(step->elapsed_us, PG_DAY_US), PG_HOUR_US))));
-	if (step->ticks && between_us > 0)
+	if (step->ticks && between_us > 0 && !counter->pulse_nc)
 		counter->tick_na = pg_muldiv(step->ticks * counter->config.tick_nc, PG_SECOND_US,
 					     between_us);
+	if (step->ticks)
+		counter->pulse_nc = 0;
 	*last = *now;
 }
 
@@ -113,11 +116,47 @@ static void book_model(struct pg_counter *counter, struct step *step, s64 time_u
 	s64 gap_us = pg_clamp(counter->time_us - counter->renewed_us, max(time_us, 1LL),
 			      max(time_us, PG_DAY_US));
 
+	counter->gap_us = min(counter->gap_us + time_us, 30 * PG_DAY_US);
+	counter->gap_events = min(counter->gap_events + events, 1LL << 24);
 	step->drawn_nc += pg_pair_charge_nc(&counter->pair, time_us, events);
 	/* The same error repeats through a gap, and the estimator adds up squares. */
 	step->error_nc = pg_mul(min(pg_pair_error_nc(&counter->pair, time_us, events),
 				    counter->capacity_nc),
 				pg_sqrt(min(pg_div(2 * gap_us, max(time_us, 1LL)), PG_FIX(1000))));
+}
+
+/* Whether a window of ticks can expect to hold events. */
+static bool has_periods(const struct pg_counter *counter)
+{
+	return counts_ticks(counter) && counter->rate >= PERIODS_RATE_MIN;
+}
+
+static bool ends_on_tick(const struct pg_counter *counter, const struct step *step)
+{
+	return step->ticks && !counter->config.remote && !has_periods(counter) &&
+	       counter->time_us - counter->counts.tick_us < PG_SECOND_US;
+}
+
+/*
+ * Until its first event, a window shows the sleep current alone: exactly if a
+ * tick comes, and as an upper bound if none does.
+ */
+static void learn_sleep(struct pg_counter *counter, const struct step *step)
+{
+	struct pg_window *window = &counter->window;
+	s64 tick_nc = counter->config.tick_nc;
+	s64 until_us = step->events ? counter->counts.event_us : counter->counts.tick_us;
+	s64 length_us = until_us - window->since_us;
+
+	if (window->slept || window->events || window->partial_nc || window->spoiled ||
+	    step->events > 1 || counter->config.remote || !has_periods(counter))
+		return;
+	window->slept = step->ticks || step->events;
+	if (step->ticks == 1 && !step->events)
+		pg_pair_learn(&counter->pair, length_us, 0, tick_nc, tick_nc / 16);
+	else if (step->events && !step->ticks &&
+		 pg_pair_error_nc(&counter->pair, length_us, 0) > tick_nc / 2)
+		pg_pair_learn(&counter->pair, length_us, 0, tick_nc / 2, tick_nc * 3 / 10);
 }
 
 static void count_window(struct pg_counter *counter, struct step *step)
@@ -128,6 +167,7 @@ static void count_window(struct pg_counter *counter, struct step *step)
 	s64 counted_nc;
 
 	counter->on_us += step->elapsed_us - asleep_us;
+	learn_sleep(counter, step);
 	window->events += step->events;
 	if (counts_ticks(counter) ? step->input->counts->restarted :
 				    !pg_is_valid(sample->current_na)) {
@@ -148,12 +188,6 @@ static void count_window(struct pg_counter *counter, struct step *step)
 	}
 }
 
-static bool ends_on_tick(const struct pg_counter *counter, const struct step *step)
-{
-	return step->ticks && !counter->config.remote &&
-	       counter->time_us - counter->counts.tick_us < PG_SECOND_US;
-}
-
 static bool window_is_enough(const struct pg_counter *counter)
 {
 	const struct pg_window *window = &counter->window;
@@ -165,8 +199,9 @@ static bool window_is_enough(const struct pg_counter *counter)
 		return false;
 	if (!counts_ticks(counter))
 		return window->events || length_us >= QUIET_SAMPLES * counter->config.sample_us;
-	return pg_abs(window->drawn_nc) >= WINDOW_TICKS * counter->config.tick_nc &&
-	       (window->events >= WINDOW_EVENTS || (counter->rate < PG_FIX(12) && counter->windows));
+	return length_us >= WINDOW_MIN_US &&
+	       pg_abs(window->drawn_nc) >= WINDOW_TICKS * counter->config.tick_nc &&
+	       (window->events || !has_periods(counter));
 }
 
 /* Returns the charge that the integrator is left holding. */
@@ -184,7 +219,8 @@ static s64 finish_window(struct pg_counter *counter, struct step *step)
 	step->drawn_nc += window->drawn_nc - window->booked_nc;
 
 	if (!window->spoiled && counter->config.events)
-		pg_renewal_learn(counter, step->input, length_us, window->drawn_nc, error_nc);
+		step->drawn_nc += pg_renewal_learn(counter, step->input, length_us, window->drawn_nc,
+						   error_nc);
 	return partial_nc;
 }
 
@@ -197,12 +233,32 @@ static void set_phase(struct pg_counter *counter, enum pg_window_phase phase)
 	};
 }
 
+/* A quiet moment, and for whole periods the first one after an event. */
+static bool is_boundary(const struct pg_counter *counter, const struct step *step)
+{
+	s64 since_us = -event_left_us(counter, counter->time_us);
+
+	if (!is_quiet(counter, step))
+		return false;
+	return step->input->suspending || !has_periods(counter) || counter->config.remote ||
+	       since_us <= PG_SECOND_US || since_us >= WINDOW_MAX_US;
+}
+
 static bool must_stay_on(const struct pg_counter *counter, const struct step *step)
 {
 	if (step->input->suspending && !counter->config.counts_asleep)
 		return false;
 	return counter->state == PG_COUNTER_CONTINUOUS || step->input->hold_on ||
 	       (is_overlong(counter) && !step->input->suspending);
+}
+
+/* Events that come at random may not come for long, and then the window has seen enough sleep. */
+static bool has_waited_out(const struct pg_counter *counter)
+{
+	s64 period_us = pg_muldiv(PG_HOUR_US, PG_ONE, max(counter->rate, PERIODS_RATE_MIN));
+
+	return has_periods(counter) && counter->state == PG_COUNTER_INTERMITTENT &&
+	       counter->time_us - counter->window.since_us > period_us * 5 / 4 + WINDOW_MIN_US;
 }
 
 static void close_if_done(struct pg_counter *counter, struct step *step)
@@ -213,7 +269,8 @@ static void close_if_done(struct pg_counter *counter, struct step *step)
 	bool quiet = is_quiet(counter, step), had_events = window->events;
 	s64 partial_nc;
 
-	if (!cut_off && !timed_out && !(quiet && window_is_enough(counter)))
+	if (!cut_off && !timed_out && !(quiet && has_waited_out(counter)) &&
+	    !(is_boundary(counter, step) && window_is_enough(counter)))
 		return;
 	window->spoiled |= !quiet || step->input->hold_on || is_overlong(counter);
 	partial_nc = finish_window(counter, step);
@@ -249,7 +306,7 @@ static void open_if_due(struct pg_counter *counter, const struct step *step)
 	window->reason = pg_renewal_due(counter, step->input);
 	if (window->reason && sleeps_blind)
 		set_phase(counter, PG_WINDOW_ARMED);
-	else if (window->reason && is_quiet(counter, step) &&
+	else if (window->reason && is_boundary(counter, step) &&
 		 (!step->input->suspending || counter->config.counts_asleep))
 		set_phase(counter, PG_WINDOW_OPEN);
 }
@@ -283,8 +340,10 @@ static void plan(const struct pg_counter *counter, const struct step *step,
 
 	waits_for_quiet = output->on ? window_is_enough(counter) && !must_stay_on(counter, step) :
 				       window->phase == PG_WINDOW_CLOSED && window->reason;
-	if (waits_for_quiet && counter->config.events == PG_EVENTS_EDGE)
-		output->next_us = max(left_us, counter->config.sample_us);
+	if (waits_for_quiet && counter->config.events == PG_EVENTS_EDGE && left_us > 0)
+		output->next_us = left_us;
+	else if (waits_for_quiet || (output->on && has_periods(counter) && !window->events))
+		output->wake_on_event = true;
 	if (output->on && !counts_ticks(counter))
 		output->next_us = must_stay_on(counter, step) ?
 				  pg_clamp(counter->config.event_us / 8, counter->config.sample_us,

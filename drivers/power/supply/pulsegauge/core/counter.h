@@ -4,7 +4,11 @@
  * cheap to count all the time. The costly counter runs only in windows, which
  * teach the pair of pair.h; between them the pair gives the charge.
  *
- * A window begins and ends only where no event is half done.
+ * A window begins and ends only where no event is half done. A sampled counter
+ * takes one short window with no event and one around an event. An integrator's
+ * tick is too coarse for that, so its window runs from the end of one event to
+ * the end of a later one: whole periods give the right mean even when they
+ * cannot tell the sleep from the events.
  */
 #ifndef PG_CORE_COUNTER_H
 #define PG_CORE_COUNTER_H
@@ -96,6 +100,7 @@ enum pg_window_phase {
  * @booked_nc: what has been reported for it so far
  * @partial_nc: what the integrator is thought to have held at its start
  * @spoiled: it teaches nothing
+ * @slept: its time before the first event has been learned from
  */
 struct pg_window {
 	enum pg_window_phase phase;
@@ -106,6 +111,7 @@ struct pg_window {
 	s64 booked_nc;
 	s64 partial_nc;
 	bool spoiled;
+	bool slept;
 };
 
 /**
@@ -122,6 +128,8 @@ struct pg_window {
  * @misfit: rises with each window that contradicts the pair, and falls otherwise
  * @contradicted: the last window did
  * @renewed_us: when it ended
+ * @gap_us: the time that the pair has stood in for the counter since then
+ * @gap_events: and the events
  * @renewed_mdegc: the temperature then
  * @renewed_uv: the voltage then
  * @renewed_rate: the event rate then
@@ -130,6 +138,7 @@ struct pg_window {
  * @rate: events an hour, lately
  * @rated_us: how long @rate has been averaged
  * @tick_na: the current that the latest ticks show
+ * @pulse_nc: drawn by the pulse load since the latest tick, and to be left out of @tick_na
  * @on_us: for how long the counter has run
  * @total_us: out of this
  */
@@ -146,6 +155,8 @@ struct pg_counter {
 	int misfit;
 	bool contradicted;
 	s64 renewed_us;
+	s64 gap_us;
+	s64 gap_events;
 	s64 renewed_mdegc;
 	s64 renewed_uv;
 	s64 renewed_rate;
@@ -154,6 +165,7 @@ struct pg_counter {
 	s64 rate;
 	s64 rated_us;
 	s64 tick_na;
+	s64 pulse_nc;
 	s64 on_us;
 	s64 total_us;
 };

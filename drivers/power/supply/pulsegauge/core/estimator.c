@@ -44,12 +44,16 @@ void pg_estimator_init(struct pg_estimator *est, const struct pg_profile *profil
 	est->unseen_s = 0;
 	est->doubt = HYSTERESIS_DOUBT;
 	est->trust = 0;
+	est->counting_alone = false;
 	pg_model_init(&est->model, profile, PG_ROOM_MDEGC);
 }
 
 void pg_estimator_restore(struct pg_estimator *est, const struct pg_estimate *saved, s64 charged)
 {
 	est->estimate = *saved;
+	/* A cell ages in storage too. */
+	est->estimate.gain_error = max(saved->gain_error, FITTED_GAIN_ERROR);
+	est->estimate.resistance_error = max(saved->resistance_error, FITTED_RESISTANCE_ERROR);
 	est->estimate.soc_error_pct = pg_hypot(saved->soc_error_pct, SAVED_ERROR_PCT);
 	est->dynamics.charged = charged;
 	est->trust = SAVED_TRUST;
@@ -144,19 +148,31 @@ static void end_block(struct pg_estimator *est, const struct pg_input *input)
 		seed(est, input, STRAINED_TRUST);
 }
 
+static void count_alone(struct pg_estimator *est, const struct pg_input *input)
+{
+	struct pg_estimate *estimate = &est->estimate;
+
+	estimate->gain = PG_ONE;
+	estimate->soc_pct = pg_clamp(estimate->soc_pct + input->moved_pct - input->pulse_pct, 0,
+				     PG_FULL_PCT);
+	estimate->soc_error_pct = min(pg_hypot(estimate->soc_error_pct, input->moved_error_pct),
+				      PG_FULL_PCT / 2);
+	est->counting_alone = true;
+}
+
 static void count(struct pg_estimator *est, const struct pg_input *input)
 {
-	s64 mean_c = pg_clamp(pg_div(36 * input->moved_pct, input->step_s),
-			      -PG_RATE_MAX_C, PG_RATE_MAX_C);
-	s64 travel_pct = min(pg_abs(input->moved_pct), DOUBT_SPAN_PCT);
+	s64 moved_pct = input->moved_pct - input->pulse_pct;
+	s64 mean_c = pg_mean_rate_c(moved_pct, input->step_s);
+	s64 travel_pct = min(pg_abs(moved_pct), DOUBT_SPAN_PCT);
 
 	pg_dynamics_advance(&est->dynamics, input->step_s, mean_c, input->rate_c);
 	est->unseen_s = min(est->unseen_s + input->step_s, 2 * UNSEEN_MAX_S);
 	est->doubt -= pg_mul(est->doubt, pg_div(travel_pct, DOUBT_SPAN_PCT));
 	est->motion.elapsed_s += input->step_s;
-	est->motion.moved_pct += input->moved_pct;
+	est->motion.moved_pct += moved_pct;
 	est->motion.variance += pg_square(min(input->moved_error_pct, PG_FULL_PCT));
-	est->evidence.ahead_pct += input->moved_pct;
+	est->evidence.ahead_pct += moved_pct;
 	if (input->has_voltage)
 		add_evidence(est, input);
 
@@ -180,18 +196,34 @@ static void coast(struct pg_estimator *est, s64 step_s)
 	est->mode = PG_MODE_WAITING;
 }
 
+/* The voltage after a pulse would be taken for the board's own load, so that goes on unchanged. */
+static void pass_pulse(struct pg_estimator *est, const struct pg_input *input)
+{
+	s64 moved_pct = pg_mul(est->rate_c, div_s64(min(input->step_s, PG_FIX(3600)), 36)) -
+			input->pulse_pct;
+
+	pg_dynamics_advance(&est->dynamics, input->step_s, pg_mean_rate_c(moved_pct, input->step_s),
+			    est->rate_c);
+	est->estimate.soc_pct = pg_clamp(est->estimate.soc_pct + pg_mul(est->estimate.gain, moved_pct),
+					 0, PG_FULL_PCT);
+}
+
 void pg_estimator_step(struct pg_estimator *est, const struct pg_input *input)
 {
 	pg_model_set_temperature(&est->model, input->temp_mdegc);
 
 	if (input->counted && (est->mode == PG_MODE_COUNTING || input->has_voltage)) {
-		if (est->mode == PG_MODE_COUNTING)
+		if (est->mode == PG_MODE_COUNTING && input->count_only)
+			count_alone(est, input);
+		else if (est->mode == PG_MODE_COUNTING)
 			count(est, input);
 		else
 			seed(est, input, est->mode == PG_MODE_WAITING ? est->trust : SAVED_TRUST);
 		est->rate_c = input->rate_c - div_s64(est->estimate.offset, 100);
 	} else if (!input->has_voltage) {
 		coast(est, input->step_s);
+	} else if (input->pulse_pct && est->mode == PG_MODE_INFERRING) {
+		pass_pulse(est, input);
 	} else {
 		if (est->mode == PG_MODE_WAITING)
 			pg_infer_start(&est->estimate, &est->dynamics, &est->model,
@@ -215,7 +247,7 @@ void pg_estimator_observe(struct pg_estimator *est, enum pg_state state, s64 val
 {
 	struct pg_estimate *estimate = &est->estimate;
 
-	if (est->mode == PG_MODE_COUNTING) {
+	if (est->mode == PG_MODE_COUNTING && !est->counting_alone) {
 		pg_bank_predict(&est->bank, &est->motion);
 		pg_bank_observe(&est->bank, state, value, error);
 		start_block(est);

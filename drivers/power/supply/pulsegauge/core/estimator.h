@@ -16,9 +16,11 @@
  * @rate_c: the current now, valid if @counted
  * @moved_pct: the charge since the last step, valid if @counted
  * @moved_error_pct: its standard error
+ * @pulse_pct: drawn by the pulse load in this step, and in none of the above
  * @temp_mdegc: the best guess at the cell's temperature
  * @has_voltage: the voltage may correct the estimate
  * @counted: something measures or models the current
+ * @count_only: once there is an estimate, only the count moves it
  * @unwatched: the load within this step is not known, as after a suspend
  */
 struct pg_input {
@@ -28,9 +30,11 @@ struct pg_input {
 	s64 rate_c;
 	s64 moved_pct;
 	s64 moved_error_pct;
+	s64 pulse_pct;
 	s32 temp_mdegc;
 	bool has_voltage;
 	bool counted;
+	bool count_only;
 	bool unwatched;
 };
 
@@ -56,6 +60,7 @@ enum pg_mode {
  * @doubt: standard error of the hysteresis state
  * @strained_s: how long no hypothesis has explained the voltage
  * @trust: the probability that @estimate holds, while waiting
+ * @counting_alone: the bank is out of use
  */
 struct pg_estimator {
 	struct pg_estimate estimate;
@@ -72,6 +77,7 @@ struct pg_estimator {
 	s64 doubt;
 	s64 strained_s;
 	s64 trust;
+	bool counting_alone;
 };
 
 /* @profile must outlive the estimator. @offset_error_c describes the current sensor. */

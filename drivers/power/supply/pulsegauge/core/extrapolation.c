@@ -1,10 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "extrapolation.h"
 
-#define UV_PER_NA_UOHM		1000000000LL
-
-/* Large enough to measure, and too small to brown the node out. */
-#define TARGET_STEP_UV		40000
+#define TARGET_STEP_UV		PG_EXTRAPOLATION_STEP_UV
 #define LEVEL_MIN_PPM		2000
 #define STEP_MIN_UV		500
 
@@ -22,7 +19,7 @@ static s64 bounded_level(const struct pg_extrapolation *ile, s64 level_ppm)
 void pg_extrapolation_begin(struct pg_extrapolation *ile, s64 full_na, s64 load_na,
 			    bool adjustable, s64 expected_uohm)
 {
-	s64 wanted_na = pg_muldiv(TARGET_STEP_UV, UV_PER_NA_UOHM, expected_uohm);
+	s64 wanted_na = pg_muldiv(TARGET_STEP_UV, PG_OHMS_LAW, expected_uohm);
 
 	*ile = (struct pg_extrapolation) {
 		.full_na = full_na, .load_na = load_na, .adjustable = adjustable,
@@ -72,7 +69,7 @@ static bool conclude(const struct pg_extrapolation *ile, struct pg_impedance *re
 	result->verdict = PG_VERDICT_GOOD;
 	result->mean_uv = div_s64(ile->sum_uv, ile->rounds);
 	result->ocv_uv = result->mean_uv + drop_uv;
-	result->dc_uohm = div_s64(pg_muldiv(ile->step_sum_uv, UV_PER_NA_UOHM * PG_MILLION, added_fa),
+	result->dc_uohm = div_s64(pg_muldiv(ile->step_sum_uv, PG_OHMS_LAW * PG_MILLION, added_fa),
 				  ile->rounds);
 	pg_impedance_set_error(result, error);
 	return true;

@@ -12,6 +12,9 @@
 
 #include "impedance.h"
 
+/* Large enough to measure, and too small to brown the node out. */
+#define PG_EXTRAPOLATION_STEP_UV	40000
+
 /**
  * struct pg_extrapolation - a measurement in progress
  * @level_ppm: the share of the full added current that the next round is to draw
@@ -43,6 +46,12 @@ struct pg_extrapolation {
 /* @expected_uohm sets the first level. */
 void pg_extrapolation_begin(struct pg_extrapolation *ile, s64 full_na, s64 load_na,
 			    bool adjustable, s64 expected_uohm);
+
+/* The charge that the rounds so far have drawn, if each had the current on for @on_us. */
+static inline s64 pg_extrapolation_drawn_nc(const struct pg_extrapolation *ile, s64 on_us)
+{
+	return pg_muldiv(ile->full_na, ile->drawn * on_us, PG_MILLION * PG_SECOND_US);
+}
 
 /* Returns true once @result is filled in. */
 bool pg_extrapolation_add(struct pg_extrapolation *ile, s64 before_uv, s64 loaded_uv, s64 after_uv,

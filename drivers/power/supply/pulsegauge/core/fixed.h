@@ -26,6 +26,8 @@
 #define PG_HOUR_US	(60 * PG_MINUTE_US)
 #define PG_DAY_US	(24 * PG_HOUR_US)
 #define PG_UAH_NC	3600000LL
+/* Microvolts over nanoamperes, in microohms. */
+#define PG_OHMS_LAW	1000000000LL
 #define PG_FULL_PCT	PG_FIX(100)
 
 static inline s64 pg_abs(s64 x)

@@ -11,6 +11,7 @@
 #define BLIND_PATIENCE_US	(3 * PG_SECOND_US)
 /* A shorter suspend is no worse than a late sample. */
 #define UNWATCHED_US		(20 * PG_SECOND_US)
+#define FLAT_PATIENCE_US	(45 * PG_MINUTE_US)
 #define NEAR_TOP_PCT		PG_FIX(75)
 #define FULL_ERROR_PCT		PG_FRAC(1, 2)
 
@@ -28,7 +29,7 @@ static void start(struct pg_gauge *gauge)
 	settings->idle_poll_us = settings->idle_poll_us ?: 4 * settings->poll_us;
 
 	pg_estimator_init(&gauge->estimator, profile, pg_rate_c(profile, settings->offset_error_na));
-	pg_usable_init(&gauge->usable);
+	pg_usable_init(&gauge->usable, gauge->started ? gauge->usable.grace_us : settings->grace_us);
 	gauge->judge = (struct pg_status_judge) {};
 	gauge->averaged_us = 0;
 	gauge->remainder_fc = 0;
@@ -47,6 +48,7 @@ void pg_gauge_init(struct pg_gauge *gauge, const struct pg_profile *profile,
 	gauge->mean_c = 0;
 	gauge->trend_c = 0;
 	gauge->blind_us = 0;
+	gauge->flat_us = 0;
 	pg_screen_init(&gauge->screen);
 	pg_gauge_reset(gauge);
 }
@@ -111,10 +113,10 @@ static void describe_step(struct pg_gauge *gauge, const struct pg_sample *sample
 	*input = (struct pg_input) {
 		.step_s = pg_seconds(step_us),
 		.voltage_mv = gauge->voltage_mv,
+		.pulse_pct = pg_charge_pct(profile, sample->pulse_nc),
 		.temp_mdegc = gauge->screen.temp_mdegc,
-		.has_voltage = pg_is_valid(sample->voltage_uv) &&
-			       (!gauge->settings.count_only ||
-				gauge->estimator.mode != PG_MODE_COUNTING),
+		.has_voltage = pg_is_valid(sample->voltage_uv),
+		.count_only = gauge->settings.count_only,
 		.counted = pg_is_valid(sample->current_na) || pg_is_valid(sample->charge_nc),
 	};
 
@@ -125,8 +127,7 @@ static void describe_step(struct pg_gauge *gauge, const struct pg_sample *sample
 		input->moved_pct = pg_charge_pct(profile, sample->charge_nc.value);
 		input->moved_error_pct = pg_charge_pct(profile, sample->charge_error_nc);
 		if (!pg_is_valid(sample->current_na))
-			input->rate_c = pg_clamp(pg_div(36 * input->moved_pct, input->step_s),
-						 -PG_RATE_MAX_C, PG_RATE_MAX_C);
+			input->rate_c = pg_mean_rate_c(input->moved_pct, input->step_s);
 	} else if (input->counted) {
 		input->moved_pct = pg_charge_pct(profile,
 						 integrate_nc(gauge, sample->current_na.value,
@@ -161,14 +162,29 @@ static void update_means(struct pg_gauge *gauge, s64 step_us, s64 idle_c)
 }
 
 /* A charger that stops at the profile's voltage has filled the cell; a lower one sets the top. */
-static void end_charge(struct pg_gauge *gauge)
+void pg_gauge_end_charge(struct pg_gauge *gauge, s64 plateau_mv)
 {
 	struct pg_estimator *est = &gauge->estimator;
 	s64 top_mv = pg_from_milli(gauge->profile.full_uv);
 
-	if (gauge->judge.plateau_mv >= top_mv - top_mv / 128)
+	if (plateau_mv >= top_mv - top_mv / 128)
 		pg_estimator_observe(est, PG_X_SOC, PG_FULL_PCT, FULL_ERROR_PCT);
 	gauge->usable.full_pct = max(est->estimate.soc_pct, PG_FULL_PCT / 2);
+	gauge->judge = (struct pg_status_judge) { .status = PG_STATUS_FULL, .pending = PG_STATUS_FULL };
+}
+
+/* A cell that takes current and does not rise has a short circuit inside. */
+static void watch_flat(struct pg_gauge *gauge, s64 step_us)
+{
+	s64 empty_mv = pg_from_milli(pg_chemistry_of(&gauge->profile)->empty_uv);
+
+	if (gauge->voltage_mv >= empty_mv)
+		gauge->flat_us = 0;
+	else if (gauge->judge.status == PG_STATUS_CHARGING)
+		gauge->flat_us += pg_mul(min(step_us, PG_MINUTE_US),
+					 pg_clamp(20 * gauge->mean_c, 0, PG_ONE));
+	if (gauge->flat_us >= FLAT_PATIENCE_US && gauge->screen.health == PG_HEALTH_GOOD)
+		gauge->screen.health = PG_HEALTH_DEAD;
 }
 
 static void judge(struct pg_gauge *gauge, s64 step_us, s64 idle_c)
@@ -191,16 +207,21 @@ static void judge(struct pg_gauge *gauge, s64 step_us, s64 idle_c)
 
 	pg_status_update(&gauge->judge, &flow);
 	if (gauge->judge.charge_ended)
-		end_charge(gauge);
+		pg_gauge_end_charge(gauge, gauge->judge.plateau_mv);
 	else if (gauge->judge.status == PG_STATUS_CHARGING)
 		usable->full_pct = max(usable->full_pct, est->estimate.soc_pct);
 	pg_usable_update(usable, est, &gauge->settings, &flow, gauge->judge.status, gauge->mean_c);
+	watch_flat(gauge, step_us);
+}
+
+s64 pg_gauge_step_us(const struct pg_gauge *gauge, s64 time_us)
+{
+	return gauge->started ? pg_clamp(time_us - gauge->sample.time_us, 0, STEP_MAX_US) : 0;
 }
 
 void pg_gauge_step(struct pg_gauge *gauge, const struct pg_sample *raw)
 {
-	s64 step_us = gauge->started ? pg_clamp(raw->time_us - gauge->sample.time_us, 0,
-						STEP_MAX_US) : 0;
+	s64 step_us = pg_gauge_step_us(gauge, raw->time_us);
 	s64 idle_c = min(pg_rate_c(&gauge->profile, gauge->settings.idle_na), PG_ONE);
 	struct pg_estimator *est = &gauge->estimator;
 	struct pg_sample *sample = &gauge->sample;
@@ -239,10 +260,16 @@ void pg_gauge_step(struct pg_gauge *gauge, const struct pg_sample *raw)
 	judge(gauge, step_us, idle_c);
 }
 
+bool pg_gauge_is_watchful(const struct pg_gauge *gauge)
+{
+	return (gauge->usable.under_us >= 0 && !gauge->usable.exhausted) ||
+	       gauge->judge.pending != gauge->judge.status ||
+	       (!pg_is_valid(gauge->sample.voltage_uv) && gauge->blind_us < PG_MINUTE_US);
+}
+
 s64 pg_gauge_interval_us(const struct pg_gauge *gauge)
 {
-	bool watchful = gauge->quiet_us < QUIET_AFTER_US || gauge->usable.under_us >= 0 ||
-			gauge->judge.pending != gauge->judge.status;
+	bool busy = gauge->quiet_us < QUIET_AFTER_US || pg_gauge_is_watchful(gauge);
 
-	return watchful ? gauge->settings.poll_us : gauge->settings.idle_poll_us;
+	return busy ? gauge->settings.poll_us : gauge->settings.idle_poll_us;
 }

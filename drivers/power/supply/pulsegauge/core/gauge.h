@@ -30,6 +30,7 @@
  * @drawn_pct: all charge drawn in the battery's life
  * @quiet_us: how long neither current nor voltage has moved
  * @blind_us: how long there has been no valid voltage
+ * @flat_us: how long a charge has failed to lift the voltage from empty
  */
 struct pg_gauge {
 	struct pg_profile profile;
@@ -50,6 +51,7 @@ struct pg_gauge {
 	s64 drawn_pct;
 	s64 quiet_us;
 	s64 blind_us;
+	s64 flat_us;
 };
 
 /* @profile must be free of faults. The gauge points into itself, so it must not be copied. */
@@ -63,6 +65,15 @@ void pg_gauge_set_profile(struct pg_gauge *gauge, const struct pg_profile *profi
 void pg_gauge_reset(struct pg_gauge *gauge);
 
 void pg_gauge_step(struct pg_gauge *gauge, const struct pg_sample *sample);
+
+/* The time since the last sample; a clock that went back gives 0. */
+s64 pg_gauge_step_us(const struct pg_gauge *gauge, s64 time_us);
+
+/* Tells that a charge has been completed at @plateau_mv a cell. */
+void pg_gauge_end_charge(struct pg_gauge *gauge, s64 plateau_mv);
+
+/* Whether a change of status, a fault or the cut-off is about to be decided. */
+bool pg_gauge_is_watchful(const struct pg_gauge *gauge);
 
 /* How long the next sample can wait. */
 s64 pg_gauge_interval_us(const struct pg_gauge *gauge);

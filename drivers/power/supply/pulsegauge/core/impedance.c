@@ -3,7 +3,6 @@
 
 /* Microvolts gain this many bits, so that halving in the transform loses nothing. */
 #define HEADROOM		(1 << 16)
-#define UV_PER_NA_UOHM		1000000000LL
 
 #define JITTER_SHARE_MAX	4	/* a quarter of the spacing */
 #define NOISE_MAX		PG_FRAC(3, 100)
@@ -98,7 +97,7 @@ static struct pg_complex step_at(const struct pg_capture *capture, const struct 
 
 static s64 to_uohm(const struct pg_capture *capture, s64 step)
 {
-	return pg_muldiv(step, UV_PER_NA_UOHM, capture->high_na - capture->low_na) / HEADROOM;
+	return pg_muldiv(step, PG_OHMS_LAW, capture->high_na - capture->low_na) / HEADROOM;
 }
 
 void pg_impedance_set_error(struct pg_impedance *result, s64 error)

@@ -46,6 +46,12 @@ struct pg_model {
 
 extern const s64 pg_term_lag_s[PG_TERMS];
 
+/* The current that moves @moved_pct in @step_s. */
+static inline s64 pg_mean_rate_c(s64 moved_pct, s64 step_s)
+{
+	return pg_clamp(pg_div(36 * moved_pct, step_s), -PG_RATE_MAX_C, PG_RATE_MAX_C);
+}
+
 struct pg_span pg_curve_span(s64 soc_pct);
 struct pg_span pg_node_span(s64 soc_pct);
 struct pg_span pg_layer_span(const struct pg_profile *profile, s32 temp_mdegc);

@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "profile.h"
 
-/* Microvolts over nanoamperes, in microohms. */
-#define UV_PER_NA_UOHM	1000000000LL
-
 /* Dense toward the ends, where resistance changes fast. */
 const u8 pg_node_percent[PG_NODES] = {
 	0, 2, 4, 7, 10, 14, 19, 25, 32, 40, 50, 60, 70, 80, 90, 96, 100
@@ -157,13 +154,13 @@ s64 pg_battery_uv(const struct pg_profile *profile, s64 cell_mv)
 
 s64 pg_resistance_uohm(const struct pg_profile *profile, s64 drop_mv)
 {
-	return pg_muldiv(pg_battery_uv(profile, drop_mv), 3600 * UV_PER_NA_UOHM,
+	return pg_muldiv(pg_battery_uv(profile, drop_mv), 3600 * PG_OHMS_LAW,
 			 profile->capacity_nc);
 }
 
 s64 pg_drop_mv(const struct pg_profile *profile, s64 resistance_uohm)
 {
-	s64 drop_uv = pg_muldiv(resistance_uohm, profile->capacity_nc, 3600 * UV_PER_NA_UOHM);
+	s64 drop_uv = pg_muldiv(resistance_uohm, profile->capacity_nc, 3600 * PG_OHMS_LAW);
 
 	return pg_cell_mv(profile, min_t(s64, drop_uv, (s64)PG_DROP_MAX_UV * profile->cells));
 }

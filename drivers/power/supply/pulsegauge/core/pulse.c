@@ -5,7 +5,6 @@
 #define FIRST_VALLEY_US		PG_SECOND_US
 #define PERIOD_MAX_US		(20 * PG_SECOND_US)
 #define PERIOD_MIN_US		10000
-#define UV_PER_NA_UOHM		1000000000LL
 #define TWO_PI			PG_FRAC(6283, 1000)
 
 #define DEFAULT_BUDGET_DAYS	200	/* the load alone would empty the battery in this time */
@@ -20,8 +19,9 @@
 #define LEAST_SHOWN_PCT		PG_FIX(3)
 #define CUTOFF_MARGIN_SHARE	64
 
-/* The profile's split between the arc and diffusion is only so good. */
-#define SPLIT_ERROR		PG_FRAC(5, 100)
+/* The profile's split between the arc and diffusion: its lasting error, and its passing one. */
+#define SPLIT_BIAS		PG_FRAC(15, 100)
+#define SPLIT_ERROR		PG_FRAC(8, 100)
 #define BASE_ERROR		PG_FRAC(10, 100)
 
 void pg_pulse_init(struct pg_pulse *pulse, const struct pg_pulse_config *config, s64 capacity_nc)
@@ -44,6 +44,15 @@ static s64 slowing(s32 temp_mdegc)
 	return pg_mul(warming, pg_sqrt(warming));
 }
 
+static s64 expected_uohm(const struct pg_gauge *gauge)
+{
+	const struct pg_estimator *est = &gauge->estimator;
+
+	return pg_resistance_uohm(&gauge->profile,
+				  pg_mul(est->estimate.resistance,
+					 pg_model_prompt_mv(&est->model, est->estimate.soc_pct)));
+}
+
 static void make_plan(const struct pg_pulse *pulse, const struct pg_gauge *gauge,
 		      struct pg_pulse_plan *plan)
 {
@@ -61,18 +70,18 @@ static void make_plan(const struct pg_pulse *pulse, const struct pg_gauge *gauge
 		.period_us = div_s64(period_us, 2 * length) * 2 * length,
 		.count = length * PG_PULSE_PERIODS,
 		.base_na = pulse->config.base_na ?: -pg_current_na(&gauge->profile, gauge->mean_c),
+		.before_uv = gauge->sample.voltage_uv.value,
 		.floor_uv = gauge->settings.cutoff_uv + gauge->settings.cutoff_uv / CUTOFF_MARGIN_SHARE / 2,
 	};
 	if (pg_is_valid(gauge->sample.current_na) && !pg_is_valid(gauge->sample.charge_nc))
 		plan->base_na = -gauge->sample.current_na.value;
+	pg_extrapolation_begin(&plan->extrapolation, pulse->config.added_na, plan->base_na,
+			       pulse->config.adjustable, expected_uohm(gauge));
 }
 
 static enum pg_verdict objection(const struct pg_pulse *pulse, const struct pg_gauge *gauge)
 {
-	const struct pg_estimator *est = &gauge->estimator;
 	s64 cutoff_uv = gauge->settings.cutoff_uv, step_uv;
-	s64 prompt_mv = pg_mul(est->estimate.resistance,
-			       pg_model_prompt_mv(&est->model, est->estimate.soc_pct));
 
 	if (!pg_is_valid(gauge->sample.voltage_uv))
 		return PG_VERDICT_SENSOR_FAULT;
@@ -80,10 +89,9 @@ static enum pg_verdict objection(const struct pg_pulse *pulse, const struct pg_g
 	if (gauge->judge.status == PG_STATUS_CHARGING)
 		return PG_VERDICT_CHARGING;
 
-	step_uv = pg_muldiv(pg_resistance_uohm(&gauge->profile, prompt_mv), pulse->config.added_na,
-			    UV_PER_NA_UOHM);
+	step_uv = pg_muldiv(expected_uohm(gauge), pulse->config.added_na, PG_OHMS_LAW);
 	if (pulse->config.adjustable && pulse->config.method == PG_PULSE_EXTRAPOLATION)
-		step_uv = min(step_uv, 40000LL);
+		step_uv = min_t(s64, step_uv, PG_EXTRAPOLATION_STEP_UV);
 	if (gauge->usable.shown_pct < LEAST_SHOWN_PCT ||
 	    gauge->sample.voltage_uv.value - min_t(s64, step_uv, S32_MAX) * 3 / 2 <
 	    cutoff_uv + cutoff_uv / CUTOFF_MARGIN_SHARE)
@@ -117,6 +125,8 @@ bool pg_pulse_step(struct pg_pulse *pulse, const struct pg_gauge *gauge, s64 ste
 		   struct pg_pulse_plan *plan)
 {
 	s64 base_c = -min(pg_rate_c(&gauge->profile, pulse->config.base_na), PG_RATE_MAX_C);
+	s64 pulse_pct = pg_charge_pct(&gauge->profile, gauge->sample.pulse_nc);
+	s64 step_s = pg_seconds(step_us);
 	struct pg_impedance refusal = {};
 
 	if (!pulse->config.method)
@@ -129,7 +139,8 @@ bool pg_pulse_step(struct pg_pulse *pulse, const struct pg_gauge *gauge, s64 ste
 			       CREDIT_MEASUREMENTS * pulse->cost_nc);
 	if (gauge->estimator.mode == PG_MODE_INFERRING && gauge->judge.status != PG_STATUS_CHARGING &&
 	    base_c)
-		pg_dynamics_advance(&pulse->dynamics, pg_seconds(step_us), base_c, base_c);
+		pg_dynamics_advance(&pulse->dynamics, step_s,
+				    base_c - pg_mean_rate_c(pulse_pct, step_s), base_c);
 	else
 		pulse->dynamics = gauge->estimator.dynamics;
 
@@ -188,13 +199,31 @@ static struct split split_model(const struct pg_pulse *pulse, const struct pg_mo
 	return split;
 }
 
+/* What the first measurement shows beyond the doubt in the resistance is the profile's split. */
+static void observe_resistance(struct pg_pulse *pulse, struct pg_estimator *est, s64 ratio, s64 error)
+{
+	const struct pg_estimate *estimate = &est->estimate;
+	s64 doubt = pg_div(estimate->resistance_error, estimate->resistance);
+	s64 share = pg_square(pg_div(SPLIT_BIAS, pg_hypot(SPLIT_BIAS, doubt)));
+
+	if (!pulse->split)
+		pulse->split = pg_clamp(pg_lerp(PG_ONE, pg_div(ratio, estimate->resistance), share),
+					PG_ONE - 2 * SPLIT_BIAS, PG_ONE + 2 * SPLIT_BIAS);
+	ratio = pg_clamp(pg_div(ratio, pulse->split), PG_FRAC(1, 10), PG_FIX(20));
+	pg_estimator_observe(est, PG_X_RESISTANCE, ratio, pg_mul(ratio, error));
+}
+
 static void fuse(struct pg_pulse *pulse, struct pg_gauge *gauge, const struct pg_pulse_plan *plan)
 {
 	const struct pg_profile *profile = &gauge->profile;
 	const struct pg_impedance *good = &pulse->good;
 	struct pg_estimator *est = &gauge->estimator;
 	s64 base_c = pg_clamp(pg_rate_c(profile, plan->base_na), -PG_RATE_MAX_C, PG_RATE_MAX_C);
-	s64 ocv_mv = pg_cell_mv(profile, pg_clamp(good->ocv_uv, 0, 8LL * PG_MILLION * profile->cells));
+	/* The pulses stir up diffusion of their own, so the voltage is the one before them. */
+	s64 loaded_uv = good->valley_us ? plan->before_uv : good->mean_uv;
+	s64 drop_uv = pg_clamp(pg_muldiv(good->dc_uohm, plan->base_na, PG_OHMS_LAW), -loaded_uv,
+			       loaded_uv);
+	s64 ocv_mv = pg_cell_mv(profile, loaded_uv + drop_uv);
 	s64 error = pg_hypot(pg_div(good->error_ppm, PG_MILLION), SPLIT_ERROR);
 	s64 charged = pulse->dynamics.charged, ratio, slope, error_mv;
 	struct split split;
@@ -207,15 +236,17 @@ static void fuse(struct pg_pulse *pulse, struct pg_gauge *gauge, const struct pg
 		pulse->soc_pct = pg_model_soc_pct(&est->model, ocv_mv - split.hidden_mv, charged);
 	}
 
+	pulse->rest_uv = pg_battery_uv(profile, ocv_mv - split.hidden_mv);
+
 	ratio = pg_clamp(pg_div(pg_drop_mv(profile, good->dc_uohm), split.seen_mv), PG_FRAC(1, 10),
 			 PG_FIX(20));
-	pg_estimator_observe(est, PG_X_RESISTANCE, ratio, pg_mul(ratio, error));
+	observe_resistance(pulse, est, ratio, error);
 
 	/* With a current sensor the filter has seen this voltage; with no known load it is no news. */
 	if (est->mode != PG_MODE_INFERRING || !pulse->config.base_na)
 		return;
 	slope = pg_model_slope(&est->model, pulse->soc_pct, charged);
-	error_mv = pg_mul(ocv_mv - pg_cell_mv(profile, good->mean_uv), pg_hypot(error, BASE_ERROR));
+	error_mv = pg_mul(pg_cell_mv(profile, drop_uv), pg_hypot(error, BASE_ERROR));
 	error_mv = pg_hypot(error_mv, pg_load_error_mv(profile, split.hidden_mv));
 	error_mv = pg_hypot(error_mv, pg_rest_error_mv(profile, slope));
 	pg_estimator_observe(est, PG_X_SOC, pulse->soc_pct, min(pg_div(error_mv, slope), PG_FULL_PCT));
@@ -225,8 +256,7 @@ void pg_pulse_finish(struct pg_pulse *pulse, struct pg_gauge *gauge,
 		     const struct pg_pulse_plan *plan, const struct pg_impedance *result,
 		     s64 drawn_nc)
 {
-	const struct pg_profile *profile = &gauge->profile;
-	s64 mean_c = pg_rate_c(profile, -plan->base_na - pulse->config.added_na / 2), valley_us;
+	s64 valley_us;
 
 	note_attempt(pulse, result);
 	pulse->since_us = 0;
@@ -241,11 +271,6 @@ void pg_pulse_finish(struct pg_pulse *pulse, struct pg_gauge *gauge,
 
 	pulse->good = *result;
 	if (result->valley_us) {
-		/* The capture's mean voltage is that of its middle. */
-		mean_c = pg_clamp(mean_c, -PG_RATE_MAX_C, PG_RATE_MAX_C);
-		pg_dynamics_advance(&pulse->dynamics,
-				    pg_seconds(plan->period_us * (PG_PULSE_PERIODS / 2 + 1)), mean_c,
-				    mean_c);
 		valley_us = pg_muldiv(result->valley_us, PG_ONE, slowing(pulse->temp_mdegc));
 		pulse->valley_us = pg_clamp((pulse->valley_us + valley_us) / 2, PERIOD_MIN_US,
 					    PERIOD_MAX_US);

@@ -11,6 +11,8 @@
 
 #define PG_PULSE_PERIODS	4
 #define PG_PULSE_SAMPLES	256
+/* Time to leave between a measurement and the next ordinary reading. */
+#define PG_PULSE_RECOVERY_US	200000
 
 enum pg_pulse_method {
 	PG_PULSE_NONE,
@@ -43,13 +45,17 @@ struct pg_pulse_config {
  * @period_us: of the load
  * @count: samples to take over %PG_PULSE_PERIODS periods, after one that lets the cell settle
  * @base_na: what the board is taken to draw
+ * @before_uv: the voltage under that alone
  * @floor_uv: stop at once below this voltage
+ * @extrapolation: ready for its first round, for that method
  */
 struct pg_pulse_plan {
 	s64 period_us;
 	int count;
 	s64 base_na;
+	s64 before_uv;
 	s64 floor_uv;
+	struct pg_extrapolation extrapolation;
 };
 
 /**
@@ -57,10 +63,12 @@ struct pg_pulse_plan {
  * @config: the board
  * @result: of the latest attempt
  * @good: the latest good result
- * @soc_pct: the charge that @good alone gives
+ * @rest_uv: its open-circuit voltage, with the profile's diffusion taken out too
+ * @soc_pct: the charge that this alone gives
  * @attempts: how many there have been
  * @requested: one is wanted, whatever the budget
  * @valley_us: the period of the spectrum's valley, referred to room temperature
+ * @split: a measurement over the profile's quick terms on an unchanged cell; 0 until known
  * @credit_nc: what the budget has saved up
  * @cost_nc: of the latest attempt
  * @unbooked_nc: drawn by the load and not yet told to the gauge
@@ -74,10 +82,12 @@ struct pg_pulse {
 	struct pg_pulse_config config;
 	struct pg_impedance result;
 	struct pg_impedance good;
+	s64 rest_uv;
 	s64 soc_pct;
 	u32 attempts;
 	bool requested;
 	s64 valley_us;
+	s64 split;
 	s64 credit_nc;
 	s64 cost_nc;
 	s64 unbooked_nc;
@@ -87,6 +97,21 @@ struct pg_pulse {
 	s64 at_pct;
 	struct pg_dynamics dynamics;
 };
+
+/* The capture that @plan describes, with its samples to be put in @voltage_uv. */
+static inline struct pg_capture pg_pulse_capture(const struct pg_pulse_plan *plan, s32 *voltage_uv,
+						 s64 added_na)
+{
+	return (struct pg_capture) {
+		.voltage_uv = voltage_uv,
+		.count = plan->count,
+		.periods = PG_PULSE_PERIODS,
+		.period_us = plan->period_us,
+		.low_na = plan->base_na,
+		.high_na = plan->base_na + added_na,
+		.delay = PG_ONE / 2,
+	};
+}
 
 void pg_pulse_init(struct pg_pulse *pulse, const struct pg_pulse_config *config, s64 capacity_nc);
 

@@ -12,7 +12,7 @@
 #define EVENT_PER_KELVIN	PG_FRAC(3, 1000)
 
 #define AGE_STEP_US		PG_MINUTE_US
-#define RENEW_MDEGC		8000
+#define RENEW_MDEGC		20000
 #define RENEW_VOLTAGE_SHARE	16
 #define RENEW_AT_LEAST_US	PG_DAY_US
 #define RATE_CHANGE_MIN		PG_FIX(6)
@@ -67,8 +67,8 @@ void pg_renewal_age(struct pg_counter *counter, const struct pg_counter_input *i
 	pg_pair_blur(&counter->pair,
 		     pg_mul(sleep_size_na(counter), pg_hypot(pg_mul(SLEEP_DRIFT, root_hours),
 							     pg_mul(SLEEP_PER_KELVIN, kelvin))),
-		     pg_mul(counter->pair.event_nc, pg_hypot(pg_mul(EVENT_DRIFT, root_hours),
-							     pg_mul(EVENT_PER_KELVIN, kelvin))));
+		     pg_mul(pg_abs(counter->pair.event_nc), pg_hypot(pg_mul(EVENT_DRIFT, root_hours),
+								     pg_mul(EVENT_PER_KELVIN, kelvin))));
 	bound_pair(counter);
 	counter->blurred_us = counter->time_us;
 	if (kelvin)
@@ -96,6 +96,8 @@ enum pg_renewal pg_renewal_due(const struct pg_counter *counter,
 			       const struct pg_counter_input *input)
 {
 	s64 gap_us = counter->time_us - counter->renewed_us;
+	s64 warming_mdegc = pg_abs(input->temp_mdegc - counter->renewed_mdegc);
+	bool uncertain = over_budget(counter, gap_us);
 	s64 faster = max(counter->rate, counter->renewed_rate);
 	s64 slower = min(counter->rate, counter->renewed_rate);
 
@@ -103,13 +105,14 @@ enum pg_renewal pg_renewal_due(const struct pg_counter *counter,
 		return PG_RENEW_START;
 	if (counter->contradicted)
 		return PG_RENEW_CONTRADICTION;
-	if (pg_abs(input->temp_mdegc - counter->renewed_mdegc) >= RENEW_MDEGC)
+	/* A change of temperature matters as far as it has blurred the pair. */
+	if (warming_mdegc >= RENEW_MDEGC || (uncertain && warming_mdegc >= RENEW_MDEGC / 4))
 		return PG_RENEW_TEMPERATURE;
 	if (pg_abs(input->voltage_uv - counter->renewed_uv) > counter->renewed_uv / RENEW_VOLTAGE_SHARE)
 		return PG_RENEW_VOLTAGE;
 	if (faster > 2 * slower + RATE_CHANGE_MIN)
 		return PG_RENEW_RATE;
-	if (gap_us >= RENEW_AT_LEAST_US || over_budget(counter, gap_us))
+	if (gap_us >= RENEW_AT_LEAST_US || uncertain)
 		return PG_RENEW_UNCERTAINTY;
 	return PG_RENEW_NONE;
 }
@@ -124,13 +127,14 @@ static void judge_fit(struct pg_counter *counter, bool misfits)
 								    PG_COUNTER_INTERMITTENT;
 }
 
-void pg_renewal_learn(struct pg_counter *counter, const struct pg_counter_input *input,
-		      s64 length_us, s64 drawn_nc, s64 error_nc)
+s64 pg_renewal_learn(struct pg_counter *counter, const struct pg_counter_input *input,
+		     s64 length_us, s64 drawn_nc, s64 error_nc)
 {
 	struct pg_pair *pair = &counter->pair;
 	s64 events = min(counter->window.events, 1LL << 24), asleep_nc, noise_nc, off_nc;
 	s64 expected_nc = pg_pair_charge_nc(pair, length_us, events);
-	bool known = 2 * pair->event_error_nc < pair->event_nc;
+	s64 gap_nc = pg_pair_charge_nc(pair, counter->gap_us, counter->gap_events);
+	bool known = 4 * pair->event_error_nc < pair->event_nc;
 	s64 event_nc = known ? pair->event_nc : div_s64(pg_abs(drawn_nc), max(events, 1LL));
 
 	asleep_nc = min(pg_muldiv(pg_abs(pair->sleep_na), length_us, PG_SECOND_US), pg_abs(drawn_nc));
@@ -159,4 +163,12 @@ void pg_renewal_learn(struct pg_counter *counter, const struct pg_counter_input 
 	counter->blurred_mdegc = input->temp_mdegc;
 	counter->renewed_uv = input->voltage_uv;
 	counter->renewed_rate = counter->rate;
+
+	/* The load drifted from the old pair to the new one, so the gap lay midway. */
+	gap_nc = pg_pair_charge_nc(pair, counter->gap_us, counter->gap_events) - gap_nc;
+	if (events || counter->rate < PG_ONE) {
+		counter->gap_us = 0;
+		counter->gap_events = 0;
+	}
+	return gap_nc / 2;
 }

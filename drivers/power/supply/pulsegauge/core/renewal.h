@@ -14,8 +14,11 @@ void pg_renewal_age(struct pg_counter *counter, const struct pg_counter_input *i
 enum pg_renewal pg_renewal_due(const struct pg_counter *counter,
 			       const struct pg_counter_input *input);
 
-/* Learns that the open window, @length_us long, drew @drawn_nc within @error_nc. */
-void pg_renewal_learn(struct pg_counter *counter, const struct pg_counter_input *input,
-		      s64 length_us, s64 drawn_nc, s64 error_nc);
+/*
+ * Learns that the open window, @length_us long, drew @drawn_nc within @error_nc.
+ * Returns what must be added to the charge of the gap before it, in hindsight.
+ */
+s64 pg_renewal_learn(struct pg_counter *counter, const struct pg_counter_input *input,
+		     s64 length_us, s64 drawn_nc, s64 error_nc);
 
 #endif

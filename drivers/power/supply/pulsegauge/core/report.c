@@ -28,16 +28,20 @@ static s64 energy_nwh(s64 charge_nc, s64 voltage_uv)
 	return pg_muldiv(charge_nc, voltage_uv, 3600 * PG_MILLION);
 }
 
-static enum pg_level level_of(const struct pg_report *report)
+static enum pg_level level_of(const struct pg_gauge *gauge, const struct pg_report *report)
 {
+	int critical_percent = max(gauge->settings.alert_percent, CRITICAL_PERCENT);
+
 	if (report->status == PG_STATUS_UNKNOWN)
 		return PG_LEVEL_UNKNOWN;
 	if (report->status == PG_STATUS_FULL)
 		return PG_LEVEL_FULL;
 	/* Userspace shuts down on Critical, which would only hinder a charge. */
-	if (report->capacity_percent <= CRITICAL_PERCENT && report->status != PG_STATUS_CHARGING)
+	if (report->capacity_percent <= critical_percent && report->status != PG_STATUS_CHARGING &&
+	    !gauge->usable.grace_us)
 		return PG_LEVEL_CRITICAL;
-	return report->capacity_percent <= LOW_PERCENT ? PG_LEVEL_LOW : PG_LEVEL_NORMAL;
+	return report->capacity_percent <= max(critical_percent, LOW_PERCENT) ? PG_LEVEL_LOW :
+										PG_LEVEL_NORMAL;
 }
 
 static void report_charge(const struct pg_gauge *gauge, struct pg_report *report)
@@ -135,7 +139,7 @@ void pg_gauge_report(const struct pg_gauge *gauge, struct pg_report *report)
 
 	report_charge(gauge, report);
 	report_flow(gauge, report);
-	report->level = level_of(report);
+	report->level = level_of(gauge, report);
 }
 
 bool pg_report_matters(const struct pg_report *now, const struct pg_report *told)

@@ -15,6 +15,8 @@
  * @reserve_ppm: charge to keep below 0 per cent, of the capacity
  * @poll_us: time between readings while the load moves (1 s)
  * @idle_poll_us: time between readings while it does not (four times @poll_us)
+ * @grace_us: for this long after a start, nothing is published that would cause a shutdown
+ * @alert_percent: at this capacity and below, the level is Critical
  * @cold_mdegc: health is Cold below this; used if below @hot_mdegc
  * @hot_mdegc: health is Overheat above this
  * @count_only: the voltage sets the first estimate and corrects nothing after
@@ -28,6 +30,8 @@ struct pg_settings {
 	s64 reserve_ppm;
 	s64 poll_us;
 	s64 idle_poll_us;
+	s64 grace_us;
+	int alert_percent;
 	s32 cold_mdegc;
 	s32 hot_mdegc;
 	bool count_only;
@@ -62,6 +66,7 @@ static inline bool pg_is_valid(struct pg_reading reading)
  * @current_na: positive when charging; without @charge_nc it stands for the whole step
  * @charge_nc: counted since the last sample
  * @charge_error_nc: standard error of @charge_nc
+ * @pulse_nc: drawn besides by the gauge's own pulse load
  * @temp_mdegc: of the battery
  * @input_online: 1 if a source of power is connected
  */
@@ -72,6 +77,7 @@ struct pg_sample {
 	struct pg_reading current_na;
 	struct pg_reading charge_nc;
 	s64 charge_error_nc;
+	s64 pulse_nc;
 	struct pg_reading temp_mdegc;
 	struct pg_reading input_online;
 };

@@ -7,6 +7,16 @@
 #define TEMP_SLEW_MDEGC_PER_S	200
 #define TEMP_HYSTERESIS_MDEGC	3000
 
+/* Steps of current and voltage that are well clear of any sensor's noise. */
+#define CLEAR_STEP_C		PG_FRAC(1, 20)
+#define CLEAR_STEP_UV		8000
+#define REVERSAL_RANGE		8
+#define REVERSAL_PROVEN		6
+/* No cell holds its voltage to the microvolt through this much discharge, or these load steps. */
+#define STUCK_PCT		35
+#define STUCK_STEP_C		PG_FRAC(3, 10)
+#define STUCK_STEPS		8
+
 void pg_screen_init(struct pg_screen *screen)
 {
 	*screen = (struct pg_screen) { .temp_mdegc = PG_ROOM_MDEGC, .temp_age_us = -1 };
@@ -64,6 +74,48 @@ static enum pg_health judge_voltage(const struct pg_profile *profile, struct pg_
 	return voltage.value > limit_uv ? PG_HEALTH_OVERVOLTAGE : PG_HEALTH_GOOD;
 }
 
+static bool is_believable(enum pg_health health)
+{
+	return health == PG_HEALTH_GOOD || health == PG_HEALTH_OVERVOLTAGE;
+}
+
+void pg_screen_current(const struct pg_profile *profile, struct pg_sample *sample)
+{
+	s64 limit_na = pg_current_na(profile, RATE_LIMIT_C);
+
+	fail_outside(&sample->current_na, -limit_na, limit_na);
+	/* A host cannot be running on such a voltage, and the same chip measured the current. */
+	if (!is_believable(judge_voltage(profile, sample->voltage_uv)))
+		fail(&sample->current_na);
+}
+
+/* Each of the two sensors vouches for the other: a cell's voltage follows its current. */
+static void cross_check(struct pg_screen *screen, const struct pg_profile *profile,
+			struct pg_sample *sample, s64 step_us)
+{
+	s64 step_uv = sample->voltage_uv.value - screen->last_uv, current_na = sample->current_na.value;
+	s64 step_c = pg_rate_c(profile, current_na - screen->last_na);
+	s64 drawn_pct = pg_mul(pg_rate_c(profile, max(-current_na, 0LL)),
+			       div_s64(pg_seconds(min(step_us, PG_MINUTE_US)), 36));
+
+	if (screen->last_uv && step_us < PG_MINUTE_US && pg_abs(step_c) > CLEAR_STEP_C &&
+	    pg_abs(step_uv) > (s64)CLEAR_STEP_UV * profile->cells)
+		screen->reversal = clamp(screen->reversal + ((step_c ^ step_uv) < 0 ? 1 : -1),
+					 -REVERSAL_RANGE, REVERSAL_RANGE);
+	if (step_uv)
+		screen->unmoved = 0;
+	else if (screen->unmoved < PG_ONE)
+		screen->unmoved += div_s64(drawn_pct, STUCK_PCT) +
+				   (pg_abs(step_c) > STUCK_STEP_C) * (PG_ONE / STUCK_STEPS);
+	screen->last_uv = sample->voltage_uv.value;
+	screen->last_na = current_na;
+
+	if (screen->reversal >= REVERSAL_PROVEN)
+		fail(&sample->current_na);
+	if (screen->unmoved >= PG_ONE)
+		screen->health = PG_HEALTH_SENSOR_FAULT;
+}
+
 void pg_screen_sample(struct pg_screen *screen, const struct pg_profile *profile,
 		      const struct pg_settings *settings, struct pg_sample *sample, s64 step_us)
 {
@@ -72,14 +124,17 @@ void pg_screen_sample(struct pg_screen *screen, const struct pg_profile *profile
 			   10 * profile->capacity_nc);
 
 	screen_temperature(screen, settings, &sample->temp_mdegc, step_us);
-	fail_outside(&sample->current_na, -limit_na, limit_na);
+	pg_screen_current(profile, sample);
 	fail_outside(&sample->charge_nc, -limit_nc, limit_nc);
 
 	screen->health = judge_voltage(profile, sample->voltage_uv);
+	/* A counter's current is a mean, and says nothing about this moment's voltage. */
+	if (pg_is_valid(sample->current_na) && sample->charge_nc.state == PG_ABSENT)
+		cross_check(screen, profile, sample, step_us);
+
 	if (screen->health == PG_HEALTH_OVERVOLTAGE)
 		return;
 	if (screen->health != PG_HEALTH_GOOD) {
-		/* A host cannot be running on this, and the same chip measured the current. */
 		fail(&sample->voltage_uv);
 		fail(&sample->current_na);
 	} else if (sample->current_na.state == PG_FAILED || sample->charge_nc.state == PG_FAILED ||

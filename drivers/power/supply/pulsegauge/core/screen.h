@@ -25,6 +25,10 @@ enum pg_health {
  * @temp_age_us: the time since then, or -1 if there was none
  * @cold: below the temperature window, with hysteresis
  * @hot: above it
+ * @last_uv: the latest plausible voltage
+ * @last_na: the current that came with it
+ * @reversal: rises when the voltage steps against the current, and falls when with it
+ * @unmoved: how much has happened that should have moved the voltage, and did not
  */
 struct pg_screen {
 	enum pg_health health;
@@ -32,9 +36,16 @@ struct pg_screen {
 	s64 temp_age_us;
 	bool cold;
 	bool hot;
+	s64 last_uv;
+	s64 last_na;
+	int reversal;
+	s64 unmoved;
 };
 
 void pg_screen_init(struct pg_screen *screen);
+
+/* The part of the screening that needs no memory, for readings that only a counter sees. */
+void pg_screen_current(const struct pg_profile *profile, struct pg_sample *sample);
 
 /* Marks as failed each reading of @sample that cannot be true. */
 void pg_screen_sample(struct pg_screen *screen, const struct pg_profile *profile,

@@ -10,13 +10,17 @@
 #define CATCH_UP_US		(2 * PG_MINUTE_US)
 #define CATCH_UP_S_PER_PCT	10
 #define SPAN_MIN_PCT		PG_FIX(5)
+/* Above every level at which upower acts. */
+#define GRACE_PCT		PG_FIX(6)
+#define RESTORED_WITHIN_PCT	PG_FIX(4)
 
-void pg_usable_init(struct pg_usable *usable)
+void pg_usable_init(struct pg_usable *usable, s64 grace_us)
 {
 	*usable = (struct pg_usable) {
 		.shown_pct = PG_FULL_PCT / 2,
 		.full_pct = PG_FULL_PCT,
 		.under_us = -1,
+		.grace_us = grace_us,
 	};
 }
 
@@ -28,6 +32,8 @@ static void watch_load(struct pg_usable *usable, const struct pg_flow *flow, s64
 	if (mean_c >= 0)
 		return;
 	usable->load_c = pg_lerp(usable->load_c, -mean_c, pg_settled(flow->step_us, LOAD_MEMORY_US));
+	if (!pg_is_valid(flow->input_online) || !flow->input_online.value)
+		usable->dark_load_c = usable->load_c;
 	usable->peak_c = max(pg_lerp(usable->peak_c, 0, pg_settled(flow->step_us, PEAK_MEMORY_US)),
 			     -flow->rate_c);
 }
@@ -132,6 +138,12 @@ void pg_usable_update(struct pg_usable *usable, const struct pg_estimator *est,
 		scan(usable, est, settings, flow);
 
 	target_pct = usable_pct(usable, est->estimate.soc_pct);
+	usable->grace_us = usable->exhausted ? 0 : max(usable->grace_us - step_us, 0LL);
+	if (usable->grace_us)
+		target_pct = max(target_pct, GRACE_PCT);
+	usable->settled |= usable->restored && pg_abs(target_pct - shown_pct) < RESTORED_WITHIN_PCT;
+	usable->restored = false;
+
 	moved_pct = pg_mul(pg_mul(mean_c, est->estimate.gain), div_s64(pg_seconds(step_us), 36));
 	moved_pct = pg_div(100 * moved_pct, usable->full_pct - usable->empty_pct);
 	fall_pct = stride_pct(shown_pct, target_pct, -moved_pct, step_us);

@@ -17,10 +17,13 @@
  * @empty_pct: the charge at which this board must stop, reserve included
  * @mean_mv: the mean rest voltage between the two
  * @load_c: the usual discharge current, positive
+ * @dark_load_c: the same, from the times with no source
  * @peak_c: the recent peak of it
  * @proven_pct: the voltage alone shows that there is at least this much charge
  * @since_scan_us: age of @empty_pct
  * @under_us: how long the voltage has been below the cut-off, or -1
+ * @grace_us: what is left of the time in which the saved state may still arrive
+ * @restored: @shown_pct comes from a saved state, and stands if it is near
  * @exhausted: it has stayed there, and no charge has come since
  * @settled: @shown_pct continues an earlier value; clear it to allow a jump
  */
@@ -30,15 +33,18 @@ struct pg_usable {
 	s64 empty_pct;
 	s64 mean_mv;
 	s64 load_c;
+	s64 dark_load_c;
 	s64 peak_c;
 	s64 proven_pct;
 	s64 since_scan_us;
 	s64 under_us;
+	s64 grace_us;
+	bool restored;
 	bool exhausted;
 	bool settled;
 };
 
-void pg_usable_init(struct pg_usable *usable);
+void pg_usable_init(struct pg_usable *usable, s64 grace_us);
 
 /* @mean_c is the current over the last minute. @settings has its defaults filled in. */
 void pg_usable_update(struct pg_usable *usable, const struct pg_estimator *est,

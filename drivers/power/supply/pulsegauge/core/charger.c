@@ -1,0 +1,383 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "charger.h"
+
+#define LOOP_US			100000
+#define DIRECT_POLL_US		PG_SECOND_US
+#define TANH_WIDTH_SHARE	82	/* 50 mV of 4.1 V */
+#define PRECHARGE_LIMIT_US	(45 * PG_MINUTE_US)
+#define TAPER_LOOK_US		(2 * PG_MINUTE_US)
+#define RECHARGE_PCT		PG_FIX(5)
+#define THRESHOLD_GAP_PERCENT	2
+
+/* A nickel cell's maker allows about 1.4 times the capacity, and C/33 without limit. */
+#define FILL_LOSS		PG_FRAC(14, 10)
+#define FILLED_PCT		PG_FIX(140)
+#define TRICKLE_C		PG_FRAC(1, 36)
+#define TRICKLE_BAND_PCT	PG_FRAC(1, 2)
+
+void pg_charger_init(struct pg_charger *charger, const struct pg_charger_config *config,
+		     const struct pg_profile *profile)
+{
+	*charger = (struct pg_charger) { .board = *config, .wishes.end_percent = 100 };
+	pg_charger_set_profile(charger, profile);
+	pg_charger_let_go(charger, false);
+}
+
+void pg_charger_set_profile(struct pg_charger *charger, const struct pg_profile *profile)
+{
+	const struct pg_chemistry_info *info = pg_chemistry_of(profile);
+	struct pg_charger_config *config = &charger->config;
+
+	*config = charger->board;
+	/* A profile comes from logs, which must never be a way to overcharge. */
+	config->voltage_max_uv = config->voltage_max_uv ?:
+				 (s64)min(profile->full_uv, info->full_uv) * profile->cells;
+	config->current_max_na = config->current_max_na ?: pg_current_na(profile, PG_ONE / 2);
+	config->source_na = config->source_na ?: 3 * config->current_max_na;
+	config->precharge_uv = config->precharge_uv ?: (s64)info->empty_uv * profile->cells;
+	config->precharge_na = config->precharge_na ?: pg_current_na(profile, PG_FRAC(1, 10));
+	charger->metered = false;
+}
+
+s64 pg_charger_voltage_uv(const struct pg_charger *charger)
+{
+	return min(charger->wishes.voltage_uv ?: S64_MAX, charger->config.voltage_max_uv);
+}
+
+s64 pg_charger_current_na(const struct pg_charger *charger)
+{
+	return max(min(charger->wishes.current_na ?: S64_MAX, charger->config.current_max_na), 1LL);
+}
+
+static void begin_anew(struct pg_charger *charger)
+{
+	charger->phase = PG_CHARGE_OFF;
+	charger->precharge_us = 0;
+	charger->charging_us = 0;
+}
+
+void pg_charger_set_behaviour(struct pg_charger *charger, enum pg_behaviour behaviour)
+{
+	charger->wishes.behaviour = behaviour;
+	begin_anew(charger);
+}
+
+static void stop(struct pg_charger *charger, enum pg_charge_phase phase)
+{
+	charger->phase = phase;
+	charger->setting = 0;
+	charger->taper_us = 0;
+	charger->earlier_na = 0;
+	charger->output.enabled = false;
+	charger->output.setting_ppm = 0;
+}
+
+static void go(struct pg_charger *charger, enum pg_charge_phase phase, s64 setting)
+{
+	charger->phase = phase;
+	charger->output.enabled = true;
+	charger->output.setting_ppm = pg_round(setting * PG_MILLION);
+}
+
+/* Stops, without forgetting that a charge is complete or has failed. */
+static void pause_charge(struct pg_charger *charger)
+{
+	stop(charger, charger->phase >= PG_CHARGE_DONE ? charger->phase : PG_CHARGE_OFF);
+}
+
+static s64 autonomous_setting(const struct pg_charger *charger)
+{
+	return pg_div(pg_charger_current_na(charger), charger->config.current_max_na);
+}
+
+void pg_charger_let_go(struct pg_charger *charger, bool keep_out)
+{
+	pause_charge(charger);
+	charger->panel.closed = false;
+	charger->output.input_on = true;
+	if (charger->config.kind == PG_CHARGER_AUTONOMOUS && !keep_out)
+		go(charger, PG_CHARGE_OFF, autonomous_setting(charger));
+}
+
+static bool is_flat(const struct pg_charger *charger, const struct pg_gauge *gauge)
+{
+	return gauge->sample.voltage_uv.value < charger->config.precharge_uv;
+}
+
+/* The two are stored as written, so that users can set them in either order. */
+static void follow_thresholds(struct pg_charger *charger, const struct pg_gauge *gauge)
+{
+	int percent = pg_round(gauge->usable.shown_pct), end = charger->wishes.end_percent;
+	int start = charger->wishes.start_percent;
+
+	if (!start || start >= end)
+		start = end - THRESHOLD_GAP_PERCENT;
+	if (end >= 100 && !charger->wishes.start_percent)
+		charger->held = false;
+	else if (percent >= end)
+		charger->held = true;
+	else if (percent < max(start, 1))
+		charger->held = false;
+}
+
+static bool temperature_allows(const struct pg_charger *charger, const struct pg_gauge *gauge)
+{
+	if (gauge->screen.cold || gauge->screen.hot)
+		return false;
+	/* A broken thermistor must not keep a flat board from a charger that has its own. */
+	return gauge->sample.temp_mdegc.state != PG_FAILED ||
+	       (charger->config.kind == PG_CHARGER_AUTONOMOUS && is_flat(charger, gauge));
+}
+
+static bool is_wanted(const struct pg_charger *charger, const struct pg_gauge *gauge)
+{
+	if (!temperature_allows(charger, gauge) || gauge->screen.health == PG_HEALTH_OVERVOLTAGE)
+		return false;
+	return charger->wishes.behaviour == PG_BEHAVIOUR_AUTO &&
+	       (!charger->held || is_flat(charger, gauge));
+}
+
+static void finish(struct pg_charger *charger, struct pg_gauge *gauge)
+{
+	stop(charger, PG_CHARGE_DONE);
+	pg_gauge_end_charge(gauge, gauge->voltage_mv);
+}
+
+static bool needs_recharge(const struct pg_charger *charger, const struct pg_gauge *gauge)
+{
+	s64 restart_uv = charger->config.restart_uv;
+
+	if (restart_uv && gauge->sample.voltage_uv.value < restart_uv)
+		return true;
+	return gauge->usable.full_pct - gauge->estimator.estimate.soc_pct > RECHARGE_PCT ||
+	       is_flat(charger, gauge);
+}
+
+/*
+ * A nickel cell's voltage says little about full, and sun on the box or a cloud
+ * mimics every sign that fast chargers look for. So charge is metered: a bucket
+ * that holds what the maker allows, and leaks at the trickle current once full.
+ */
+static bool meter_allows(struct pg_charger *charger, struct pg_gauge *gauge, s64 step_us)
+{
+	s64 pct_per_c = div_s64(pg_seconds(min(step_us, PG_DAY_US)), 36);
+	s64 moved_pct = pg_mul(gauge->estimator.rate_c, pct_per_c);
+	bool trickling = charger->phase == PG_CHARGE_TRICKLE;
+
+	if (!charger->metered)
+		charger->filled_pct = pg_mul(gauge->estimator.estimate.soc_pct, FILL_LOSS);
+	charger->metered = true;
+	charger->filled_pct += moved_pct < 0 ? pg_mul(moved_pct, FILL_LOSS) : moved_pct;
+	if (trickling && charger->filled_pct > FILLED_PCT - 2 * TRICKLE_BAND_PCT)
+		charger->filled_pct -= min(pg_mul(TRICKLE_C, pct_per_c), TRICKLE_BAND_PCT);
+	charger->filled_pct = pg_clamp(charger->filled_pct, 0, FILLED_PCT + PG_FIX(10));
+
+	if (gauge->sample.voltage_uv.value >= pg_charger_voltage_uv(charger) &&
+	    gauge->estimator.estimate.soc_pct > PG_FIX(80))
+		charger->filled_pct = max(charger->filled_pct, FILLED_PCT);
+	if (!trickling && charger->filled_pct >= FILLED_PCT) {
+		pg_gauge_end_charge(gauge, pg_from_milli(gauge->profile.full_uv));
+		charger->phase = PG_CHARGE_TRICKLE;
+	} else if (trickling && charger->filled_pct < FILLED_PCT - RECHARGE_PCT) {
+		charger->phase = PG_CHARGE_FAST;
+	}
+	if (charger->phase != PG_CHARGE_TRICKLE)
+		return true;
+	return charger->filled_pct < FILLED_PCT - (charger->output.enabled ? 0 : TRICKLE_BAND_PCT);
+}
+
+static void run_direct(struct pg_charger *charger, struct pg_gauge *gauge, bool wanted,
+		       struct pg_reading input_uv, s64 step_us)
+{
+	s64 voltage_uv = gauge->sample.voltage_uv.value, limit_uv = pg_charger_voltage_uv(charger);
+	bool tapers = pg_chemistry_of(&gauge->profile)->tapers, over;
+	enum pg_charge_phase phase;
+
+	if (!tapers)
+		wanted &= meter_allows(charger, gauge, step_us);
+
+	/* The over-charge comparator, with hysteresis. */
+	over = voltage_uv >= limit_uv ||
+	       (charger->over && voltage_uv > (charger->config.restart_uv ?: limit_uv - limit_uv / 25));
+	if (over && tapers && charger->output.enabled &&
+	    gauge->estimator.estimate.soc_pct > PG_FIX(80))
+		finish(charger, gauge);
+	else if (charger->phase == PG_CHARGE_DONE && !over)
+		charger->phase = PG_CHARGE_OFF;
+
+	phase = charger->phase;
+	if (pg_panel_step(&charger->panel, wanted && !over, input_uv, voltage_uv, step_us))
+		go(charger, phase == PG_CHARGE_TRICKLE ? phase : PG_CHARGE_FAST, PG_ONE);
+	else
+		stop(charger, phase >= PG_CHARGE_TRICKLE || charger->panel.probing ? phase : PG_CHARGE_OFF);
+	charger->over = over;
+}
+
+/*
+ * The current decays toward the sensor's offset, so its level alone ends a
+ * charge early or never. How fast it falls does not depend on the offset: it
+ * must be low and falling slowly, or have stopped falling.
+ */
+static bool has_tapered(struct pg_charger *charger, const struct pg_law_input *law, s64 step_us)
+{
+	s64 term_na = charger->config.term_na ?: law->limit_na / 10, fall_na;
+	bool first = !charger->earlier_na;
+
+	charger->taper_us += step_us;
+	charger->taper_na = pg_lerp(charger->taper_na, law->current_na,
+				    pg_div(step_us, charger->taper_us));
+	if (charger->taper_us < TAPER_LOOK_US)
+		return false;
+
+	fall_na = charger->earlier_na - charger->taper_na;
+	charger->earlier_na = charger->taper_na ?: 1;
+	charger->taper_us = 0;
+	if (first)
+		return false;
+	return charger->taper_na <= term_na ? fall_na <= term_na / 6 :
+	       charger->taper_na <= 3 * term_na && fall_na <= term_na / 64;
+}
+
+/* Time counts only while current flows, so that a weak source runs no timer out. */
+static bool timers_allow(struct pg_charger *charger, const struct pg_gauge *gauge,
+			 const struct pg_law_input *law, s64 step_us)
+{
+	s64 capacity_nc = gauge->profile.capacity_nc, limit_us = charger->config.timeout_us;
+	s64 counted_us = pg_muldiv(step_us, pg_clamp(2 * law->current_na, 0, law->limit_na),
+				   law->limit_na);
+
+	limit_us = limit_us ?: 2 * (PG_HOUR_US + min(pg_muldiv(capacity_nc, PG_SECOND_US, law->limit_na),
+						     30 * PG_DAY_US));
+	if (is_flat(charger, gauge)) {
+		charger->precharge_us += counted_us;
+		charger->fault = PG_HEALTH_DEAD;
+		return charger->precharge_us < PRECHARGE_LIMIT_US;
+	}
+	/* A cell that has given charge back may take it again. */
+	if (law->current_na < 0)
+		counted_us = pg_muldiv(step_us, max(2 * law->current_na, -law->limit_na), law->limit_na);
+	charger->charging_us = max(charger->charging_us + counted_us, 0LL);
+	charger->fault = PG_HEALTH_TIMER_EXPIRED;
+	return charger->charging_us < limit_us;
+}
+
+static void describe_cell(const struct pg_charger *charger, const struct pg_gauge *gauge,
+			  struct pg_law_input *law)
+{
+	const struct pg_estimator *est = &gauge->estimator;
+	const struct pg_estimate *estimate = &est->estimate;
+	s64 prompt_mv = pg_model_prompt_mv(&est->model, estimate->soc_pct);
+	s64 doubted = estimate->resistance + 2 * estimate->resistance_error;
+
+	*law = (struct pg_law_input) {
+		.voltage_uv = gauge->sample.voltage_uv.value,
+		.current_na = gauge->sample.current_na.value,
+		.reference_uv = pg_charger_voltage_uv(charger),
+		.width_uv = max(div_s64(pg_charger_voltage_uv(charger), TANH_WIDTH_SHARE), 1LL),
+		.limit_na = pg_charger_current_na(charger),
+		.source_na = charger->config.source_na,
+		.resistance_uohm = pg_resistance_uohm(&gauge->profile,
+						      pg_mul(prompt_mv, doubted) * 3 / 2),
+		.gentleness = pg_div(pg_model_steady_mv(&est->model, PG_FULL_PCT / 2, PG_ONE / 4),
+				     pg_model_steady_mv(&est->model, min(estimate->soc_pct,
+									 PG_FULL_PCT / 2), PG_ONE / 4)),
+	};
+	if (is_flat(charger, gauge))
+		law->limit_na = pg_clamp(charger->config.precharge_na, 1, law->limit_na);
+}
+
+static void run_regulated(struct pg_charger *charger, struct pg_gauge *gauge, s64 step_us)
+{
+	bool tapers = pg_chemistry_of(&gauge->profile)->tapers, flat = is_flat(charger, gauge), at_top;
+	enum pg_charge_phase phase = flat ? PG_CHARGE_PRECHARGE : PG_CHARGE_FAST;
+	s64 setting = charger->setting;
+	struct pg_law_input law;
+
+	step_us = min(step_us, 10 * PG_SECOND_US);
+	describe_cell(charger, gauge, &law);
+	if (!tapers) {
+		meter_allows(charger, gauge, step_us);
+		if (charger->phase == PG_CHARGE_TRICKLE) {
+			phase = PG_CHARGE_TRICKLE;
+			law.limit_na = max(pg_current_na(&gauge->profile, TRICKLE_C), 1LL);
+		}
+	} else if (!timers_allow(charger, gauge, &law, step_us)) {
+		stop(charger, PG_CHARGE_FAULT);
+		return;
+	}
+
+	at_top = tapers && law.voltage_uv > law.reference_uv - law.width_uv / 2;
+	if (!at_top) {
+		charger->taper_us = 0;
+		charger->earlier_na = 0;
+	} else if (has_tapered(charger, &law, step_us)) {
+		finish(charger, gauge);
+		return;
+	}
+
+	charger->setting = pg_law_step(flat ? PG_LAW_CC_CV : charger->config.law, &law, setting);
+	/* With no source the integrator would wind up, and its return would come as a surge. */
+	if (charger->setting > setting && law.current_na <= 0 && !at_top &&
+	    pg_mul(law.source_na, setting) > 2 * (law.limit_na - law.current_na))
+		charger->setting = setting;
+	go(charger, at_top ? PG_CHARGE_TAPER : phase, charger->setting);
+}
+
+/* The chip's own phase cannot be read, so it is judged from the cell. */
+static void run_autonomous(struct pg_charger *charger, const struct pg_gauge *gauge)
+{
+	enum pg_charge_phase phase = PG_CHARGE_OFF;
+
+	if (gauge->judge.status == PG_STATUS_CHARGING)
+		phase = is_flat(charger, gauge) ? PG_CHARGE_PRECHARGE : PG_CHARGE_FAST;
+	go(charger, phase, autonomous_setting(charger));
+}
+
+void pg_charger_step(struct pg_charger *charger, struct pg_gauge *gauge, struct pg_reading input_uv,
+		     s64 step_us)
+{
+	const struct pg_sample *sample = &gauge->sample;
+	bool online = !pg_is_valid(sample->input_online) || sample->input_online.value, wanted;
+	enum pg_charger_kind kind = charger->config.kind;
+
+	if (!kind)
+		return;
+	if (!pg_is_valid(sample->voltage_uv) ||
+	    (kind == PG_CHARGER_REGULATED && !pg_is_valid(sample->current_na))) {
+		pg_charger_let_go(charger, gauge->screen.cold || gauge->screen.hot);
+		return;
+	}
+
+	if (online && !charger->was_online && charger->phase == PG_CHARGE_FAULT)
+		begin_anew(charger);
+	charger->was_online = online;
+	follow_thresholds(charger, gauge);
+	/* A forced discharge must not be what turns the board off. */
+	if (charger->wishes.behaviour != PG_BEHAVIOUR_AUTO && gauge->usable.exhausted &&
+	    charger->config.switches_input)
+		charger->wishes.behaviour = PG_BEHAVIOUR_AUTO;
+	charger->output.input_on = charger->wishes.behaviour != PG_BEHAVIOUR_DISCHARGE;
+	wanted = is_wanted(charger, gauge);
+
+	if (kind == PG_CHARGER_REGULATED && charger->phase == PG_CHARGE_DONE &&
+	    needs_recharge(charger, gauge))
+		begin_anew(charger);
+
+	if (kind == PG_CHARGER_DIRECT)
+		run_direct(charger, gauge, wanted, input_uv, step_us);
+	else if (wanted && kind == PG_CHARGER_AUTONOMOUS)
+		run_autonomous(charger, gauge);
+	else if (wanted && online && charger->phase < PG_CHARGE_DONE)
+		run_regulated(charger, gauge, step_us);
+	else
+		pause_charge(charger);
+}
+
+s64 pg_charger_interval_us(const struct pg_charger *charger)
+{
+	if (charger->config.kind == PG_CHARGER_DIRECT)
+		return min(pg_panel_interval_us(&charger->panel),
+			   charger->output.enabled ? DIRECT_POLL_US : PG_DAY_US);
+	return charger->config.kind == PG_CHARGER_REGULATED && charger->output.enabled ? LOOP_US :
+											 PG_DAY_US;
+}

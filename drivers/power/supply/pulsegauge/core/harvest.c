@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "harvest.h"
+
+#define BALANCE_NOISE_PCT	PG_FRAC(1, 10)
+#define DAY_MAX_PCT		PG_FIX(100000)
+
+void pg_harvest_init(struct pg_harvest *harvest)
+{
+	*harvest = (struct pg_harvest) { .last_pct = -1 };
+}
+
+static s64 to_nc(const struct pg_gauge *gauge, s64 charge_pct)
+{
+	return pg_mul(div_s64(gauge->profile.capacity_nc, 100), charge_pct);
+}
+
+/* What the source gave is what the battery gained and what the load took meanwhile. */
+static s64 harvested_pct(const struct pg_gauge *gauge, struct pg_reading load_nc, s64 gained_pct,
+			 s64 step_us)
+{
+	const struct pg_reading *online = &gauge->sample.input_online;
+	s64 pct_per_c = div_s64(pg_seconds(step_us), 36), rate_c = gauge->estimator.rate_c;
+
+	if (pg_is_valid(*online) && !online->value)
+		return 0;
+	if (pg_is_valid(load_nc))
+		return gained_pct + pg_charge_pct(&gauge->profile, load_nc.value);
+	/* A sensor at the battery sees only the difference, so the load is the one last seen. */
+	if (rate_c > 0 || pg_is_valid(*online))
+		return pg_mul(max(rate_c + gauge->usable.dark_load_c, 0LL), pct_per_c);
+	return 0;
+}
+
+static void end_day(struct pg_harvest *harvest)
+{
+	int i;
+
+	for (i = PG_HARVEST_DAYS - 1; i; i--)
+		harvest->days[i] = harvest->days[i - 1];
+	harvest->days[0] = harvest->today;
+	harvest->days[0].balance_pct = pg_muldiv(harvest->today.balance_pct, PG_DAY_US,
+						 harvest->today_us);
+	harvest->day_count = min(harvest->day_count + 1, PG_HARVEST_DAYS);
+	harvest->today = (struct pg_harvest_day) {};
+	harvest->today_us = 0;
+}
+
+void pg_harvest_step(struct pg_harvest *harvest, const struct pg_gauge *gauge,
+		     struct pg_reading load_nc, s64 step_us)
+{
+	const struct pg_estimate *estimate = &gauge->estimator.estimate;
+	struct pg_harvest_day *today = &harvest->today;
+	s64 gained_pct, gift_pct;
+
+	if (!pg_is_valid(gauge->sample.voltage_uv))
+		return;
+	gained_pct = harvest->last_pct < 0 ? 0 : pg_div(estimate->soc_pct - harvest->last_pct,
+							estimate->gain);
+	harvest->last_pct = estimate->soc_pct;
+
+	step_us = min(step_us, 30 * PG_DAY_US);
+	gift_pct = pg_clamp(harvested_pct(gauge, load_nc, gained_pct, min(step_us, PG_DAY_US)),
+			    -PG_FULL_PCT, 10 * PG_FULL_PCT);
+	harvest->harvested_nc = pg_clamp(harvest->harvested_nc + to_nc(gauge, gift_pct), 0, S64_MAX / 2);
+	today->harvested_pct = pg_clamp(today->harvested_pct + gift_pct, 0, DAY_MAX_PCT);
+	today->balance_pct = pg_clamp(today->balance_pct + gained_pct, -2 * PG_FULL_PCT, 2 * PG_FULL_PCT);
+	today->dip_pct = max(today->dip_pct, -today->balance_pct);
+
+	harvest->today_us += step_us;
+	if (harvest->today_us >= PG_DAY_US)
+		end_day(harvest);
+}
+
+static struct pg_harvest_day mean_day(const struct pg_harvest *harvest)
+{
+	struct pg_harvest_day mean = {};
+	int i;
+
+	for (i = 0; i < harvest->day_count; i++) {
+		mean.balance_pct += div_s64(harvest->days[i].balance_pct, harvest->day_count);
+		mean.dip_pct += div_s64(harvest->days[i].dip_pct, harvest->day_count);
+	}
+	return mean;
+}
+
+s64 pg_harvest_balance_nc(const struct pg_harvest *harvest, const struct pg_gauge *gauge)
+{
+	return to_nc(gauge, mean_day(harvest).balance_pct);
+}
+
+s64 pg_harvest_empty_in_sec(const struct pg_harvest *harvest, const struct pg_gauge *gauge)
+{
+	const struct pg_estimate *estimate = &gauge->estimator.estimate;
+	struct pg_harvest_day day = mean_day(harvest);
+	s64 left_pct = pg_div(estimate->soc_pct - gauge->usable.empty_pct, estimate->gain);
+
+	if (day.balance_pct > -BALANCE_NOISE_PCT)
+		return -1;
+	/* The battery runs out at the bottom of a night, and today has begun already. */
+	left_pct -= harvest->today.balance_pct + day.dip_pct + day.balance_pct;
+	return max(pg_muldiv(left_pct, 86400, -day.balance_pct) -
+		   div_s64(harvest->today_us, PG_SECOND_US), 0LL);
+}

@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What a source has given, day by day, and when the battery runs out at that balance. */
+#ifndef PG_CORE_HARVEST_H
+#define PG_CORE_HARVEST_H
+
+#include "gauge.h"
+
+#define PG_HARVEST_DAYS	3
+
+/**
+ * struct pg_harvest_day - one whole day, in per cent of the profile's capacity
+ * @harvested_pct: what the source gave
+ * @balance_pct: the change in the battery
+ * @dip_pct: how far below its start the battery sank
+ */
+struct pg_harvest_day {
+	s64 harvested_pct;
+	s64 balance_pct;
+	s64 dip_pct;
+};
+
+/**
+ * struct pg_harvest - the account
+ * @days: the latest first
+ * @day_count: how many there are
+ * @today: the one in progress
+ * @today_us: its age
+ * @harvested_nc: the total since the start
+ * @last_pct: the charge at the last step, or -1
+ */
+struct pg_harvest {
+	struct pg_harvest_day days[PG_HARVEST_DAYS];
+	int day_count;
+	struct pg_harvest_day today;
+	s64 today_us;
+	s64 harvested_nc;
+	s64 last_pct;
+};
+
+void pg_harvest_init(struct pg_harvest *harvest);
+
+/* @load_nc is valid where a sensor sees the load alone; it is positive. */
+void pg_harvest_step(struct pg_harvest *harvest, const struct pg_gauge *gauge,
+		     struct pg_reading load_nc, s64 step_us);
+
+/* The mean change in charge over the recent days; 0 before the first is over. */
+s64 pg_harvest_balance_nc(const struct pg_harvest *harvest, const struct pg_gauge *gauge);
+
+/* Seconds until the battery is empty, or -1 if that is not in sight. */
+s64 pg_harvest_empty_in_sec(const struct pg_harvest *harvest, const struct pg_gauge *gauge);
+
+#endif

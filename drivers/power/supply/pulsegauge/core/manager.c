@@ -1,0 +1,246 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "manager.h"
+
+#define INTERMITTENT_POLL_US	PG_MINUTE_US
+#define LOW_POLL_US		(4 * PG_SECOND_US)
+#define LOW_PCT			PG_FIX(5)
+#define READING_MAX		(1LL << 50)
+/* The charging window of lithium cells, where the board gives none. */
+#define CHARGE_COLD_MDEGC	0
+#define CHARGE_HOT_MDEGC	45000
+
+static void start_methods(struct pg_manager *manager)
+{
+	const struct pg_profile *profile = &manager->gauge.profile;
+	const struct pg_config *config = &manager->config;
+
+	pg_counter_init(&manager->counter, &config->counter, profile->capacity_nc,
+			config->gauge.sleep_na);
+	pg_pulse_init(&manager->pulse, &config->pulse, profile->capacity_nc);
+	pg_harvest_init(&manager->harvest);
+	manager->supervisor.measured_uohm = 0;
+	manager->counted = (struct pg_counter_output) {};
+	manager->due_us = S64_MIN;
+}
+
+void pg_manager_init(struct pg_manager *manager, const struct pg_profile *profile,
+		     const struct pg_config *config)
+{
+	struct pg_settings *settings = &manager->config.gauge;
+
+	manager->config = *config;
+	if (config->charger.kind && settings->cold_mdegc >= settings->hot_mdegc) {
+		settings->cold_mdegc = profile->chemistry == PG_LTO || profile->chemistry == PG_LEAD_ACID ?
+				       CHARGE_COLD_MDEGC - 20000 : CHARGE_COLD_MDEGC;
+		settings->hot_mdegc = CHARGE_HOT_MDEGC;
+	}
+	manager->calibration = (struct pg_calibration) { 0, PG_MILLION, PG_MILLION };
+	manager->asleep_us = 0;
+	pg_gauge_init(&manager->gauge, profile, settings);
+	pg_charger_init(&manager->charger, &config->charger, profile);
+	pg_supervisor_init(&manager->supervisor, &config->supervisor, profile->cells);
+	start_methods(manager);
+}
+
+void pg_manager_set_profile(struct pg_manager *manager, const struct pg_profile *profile)
+{
+	pg_gauge_set_profile(&manager->gauge, profile);
+	pg_charger_set_profile(&manager->charger, profile);
+	start_methods(manager);
+}
+
+void pg_manager_reset(struct pg_manager *manager)
+{
+	pg_gauge_reset(&manager->gauge);
+	start_methods(manager);
+}
+
+static void scale(struct pg_reading *reading, s64 offset, s64 gain_ppm)
+{
+	reading->value = pg_muldiv(pg_clamp(reading->value, -READING_MAX, READING_MAX) - offset,
+				   gain_ppm, PG_MILLION);
+}
+
+static bool is_intermittent(const struct pg_manager *manager)
+{
+	return manager->config.counter.kind && manager->counter.state != PG_COUNTER_CONTINUOUS;
+}
+
+static void step_counter(struct pg_manager *manager, const struct pg_readings *readings,
+			 const struct pg_sample *sample, struct pg_counter_output *output)
+{
+	const struct pg_gauge *gauge = &manager->gauge;
+	bool online = pg_is_valid(sample->input_online) && sample->input_online.value;
+	struct pg_sample screened = *sample;
+	struct pg_counter_input input = {
+		.sample = &screened,
+		.counts = &readings->counts,
+		.voltage_uv = pg_battery_uv(&gauge->profile, gauge->mean_mv),
+		.temp_mdegc = gauge->screen.temp_mdegc,
+		.suspending = readings->suspending,
+		/* A charger's current follows no count of wake-ups. */
+		.hold_on = online && !manager->config.load_side,
+	};
+
+	pg_screen_current(&gauge->profile, &screened);
+	pg_counter_step(&manager->counter, &input, output);
+	manager->counted.charge_nc = pg_clamp(manager->counted.charge_nc + output->charge_nc,
+					      -8 * gauge->profile.capacity_nc,
+					      8 * gauge->profile.capacity_nc);
+	manager->counted.error_nc = min(pg_hypot(manager->counted.error_nc, output->error_nc),
+					gauge->profile.capacity_nc);
+}
+
+static void hand_over_count(struct pg_manager *manager, const struct pg_counter_output *output,
+			    struct pg_sample *sample)
+{
+	bool failed = sample->current_na.state == PG_FAILED;
+
+	/* A regulated charger needs the reading itself, and a counter's fault must show. */
+	if (!failed && !(manager->charger.output.enabled && pg_is_valid(sample->current_na)))
+		sample->current_na = pg_valid(output->current_na);
+	sample->charge_nc = pg_valid(manager->counted.charge_nc);
+	sample->charge_error_nc = manager->counted.error_nc;
+	manager->counted = (struct pg_counter_output) {};
+}
+
+/* A sensor that sees only the load counts the battery's charge only while the source is off. */
+static struct pg_reading split_load(struct pg_sample *sample, s64 step_us)
+{
+	struct pg_reading load_nc = {};
+
+	if (pg_is_valid(sample->charge_nc))
+		load_nc = pg_valid(-sample->charge_nc.value);
+	else if (pg_is_valid(sample->current_na))
+		load_nc = pg_valid(pg_muldiv(-sample->current_na.value, min(step_us, PG_HOUR_US),
+					     PG_SECOND_US));
+	if (!pg_is_valid(sample->input_online) || sample->input_online.value) {
+		sample->current_na.state = PG_ABSENT;
+		sample->charge_nc.state = PG_ABSENT;
+	}
+	return load_nc;
+}
+
+static s64 interval_us(const struct pg_manager *manager)
+{
+	const struct pg_gauge *gauge = &manager->gauge;
+	s64 next_us = pg_gauge_interval_us(gauge);
+
+	/* A node that spares its counter spares its wake-ups too, until the battery is low. */
+	if (is_intermittent(manager) && !manager->config.gauge.poll_us && !pg_gauge_is_watchful(gauge))
+		next_us = gauge->usable.shown_pct < LOW_PCT ? LOW_POLL_US : INTERMITTENT_POLL_US;
+	next_us = min(next_us, pg_charger_interval_us(&manager->charger));
+	return min(next_us, pg_supervisor_interval_us(&manager->supervisor));
+}
+
+static void step_gauge(struct pg_manager *manager, const struct pg_readings *readings,
+		       struct pg_sample *sample, struct pg_orders *orders)
+{
+	struct pg_gauge *gauge = &manager->gauge;
+	s64 step_us = pg_gauge_step_us(gauge, sample->time_us);
+	bool in_window = orders->counter_on && is_intermittent(manager);
+	struct pg_reading load_nc = {};
+
+	sample->asleep_us = manager->asleep_us;
+	manager->asleep_us = 0;
+	sample->pulse_nc = manager->pulse.unbooked_nc;
+	manager->pulse.unbooked_nc = 0;
+	if (manager->config.load_side)
+		load_nc = split_load(sample, step_us);
+
+	pg_gauge_step(gauge, sample);
+	pg_charger_step(&manager->charger, gauge, readings->input_uv, step_us);
+	pg_supervisor_step(&manager->supervisor, gauge, step_us);
+	pg_harvest_step(&manager->harvest, gauge, load_nc, step_us);
+
+	/* A pulse inside a window would be learned as the node's own load. */
+	orders->measure = pg_pulse_step(&manager->pulse, gauge, step_us, &orders->plan) &&
+			  !readings->suspending && !in_window;
+	orders->gauged = true;
+	manager->due_us = sample->time_us + interval_us(manager);
+}
+
+void pg_manager_step(struct pg_manager *manager, const struct pg_readings *readings,
+		     struct pg_orders *orders)
+{
+	const struct pg_calibration *calibration = &manager->calibration;
+	struct pg_counter_output count = { .on = true, .next_us = PG_DAY_US };
+	bool counts = manager->config.counter.kind;
+	struct pg_sample sample = readings->sample;
+	s64 left_us;
+
+	scale(&sample.voltage_uv, 0, calibration->voltage_gain_ppm);
+	scale(&sample.current_na, calibration->current_offset_na, calibration->current_gain_ppm);
+	manager->asleep_us += sample.asleep_us;
+	if (counts)
+		step_counter(manager, readings, &sample, &count);
+
+	*orders = (struct pg_orders) {
+		.counter_on = count.on,
+		.wake_on_event = count.wake_on_event,
+		.wake_on_tick = count.wake_on_tick,
+	};
+	/* A window's many readings are summed first; the gauge keeps its own pace. */
+	if (!counts || readings->urgent || readings->suspending || sample.asleep_us ||
+	    sample.time_us >= manager->due_us - 10000 || sample.time_us < manager->gauge.sample.time_us) {
+		if (counts)
+			hand_over_count(manager, &count, &sample);
+		step_gauge(manager, readings, &sample, orders);
+	}
+	if (readings->suspending)
+		pg_charger_let_go(&manager->charger,
+				  manager->gauge.screen.cold || manager->gauge.screen.hot);
+
+	left_us = manager->due_us - sample.time_us;
+	orders->next_us = pg_clamp(left_us, 1000, max(count.next_us, 1000LL));
+	orders->charge = manager->charger.output;
+	orders->load_on = manager->supervisor.gate.on;
+	orders->power_off = manager->supervisor.power_off;
+}
+
+void pg_manager_measured(struct pg_manager *manager, const struct pg_pulse_plan *plan,
+			 const struct pg_impedance *result, s64 drawn_nc)
+{
+	struct pg_counter *counter = &manager->counter;
+	struct pg_impedance scaled = *result;
+
+	scaled.dc_uohm = pg_muldiv(result->dc_uohm, manager->calibration.voltage_gain_ppm, PG_MILLION);
+	scaled.ocv_uv = pg_muldiv(result->ocv_uv, manager->calibration.voltage_gain_ppm, PG_MILLION);
+	scaled.mean_uv = pg_muldiv(result->mean_uv, manager->calibration.voltage_gain_ppm, PG_MILLION);
+	pg_pulse_finish(&manager->pulse, &manager->gauge, plan, &scaled, drawn_nc);
+	if (result->verdict == PG_VERDICT_GOOD)
+		pg_supervisor_measured(&manager->supervisor, &manager->gauge, scaled.dc_uohm);
+
+	/* An integrator that was running has counted the pulses already. */
+	if (counter->window.phase == PG_WINDOW_OPEN) {
+		counter->window.spoiled = true;
+		if (counter->config.kind == PG_COUNTER_TICKS) {
+			manager->pulse.unbooked_nc = 0;
+			counter->pulse_nc += drawn_nc;
+		}
+	}
+	manager->due_us = S64_MIN;
+}
+
+void pg_manager_resistance(struct pg_manager *manager, s64 resistance_uohm)
+{
+	pg_supervisor_measured(&manager->supervisor, &manager->gauge, resistance_uohm);
+}
+
+void pg_manager_report(const struct pg_manager *manager, struct pg_report *report)
+{
+	pg_gauge_report(&manager->gauge, report);
+	if (manager->charger.phase == PG_CHARGE_FAULT && report->health == PG_HEALTH_GOOD)
+		report->health = manager->charger.fault;
+}
+
+const char *pg_manager_method(const struct pg_manager *manager)
+{
+	if (manager->gauge.estimator.mode == PG_MODE_WAITING)
+		return "none";
+	if (manager->gauge.estimator.mode == PG_MODE_COUNTING)
+		return is_intermittent(manager) ? "intermittent-count" : "count";
+	if (manager->pulse.good.verdict != PG_VERDICT_GOOD)
+		return "voltage";
+	return manager->config.pulse.method == PG_PULSE_IMPEDANCE ? "impedance" : "extrapolation";
+}

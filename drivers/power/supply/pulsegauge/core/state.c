@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "codec.h"
+#include "state.h"
+
+#define STATE_MAGIC	"PGST"
+#define STATE_VERSION	1
+
+#define CHARGE_MAX_NC	(10 * PG_CAPACITY_MAX_NC)
+
+struct state {
+	s64 identity;
+	struct pg_estimate estimate;
+	s64 charged;
+	s64 drawn_pct;
+	s64 shown_pct;
+	s64 full_pct;
+	s64 load_c;
+	s64 peak_c;
+	struct pg_pair pair;
+	s64 valley_us;
+	s64 split;
+	s64 harvested_nc;
+	s64 day_count;
+	struct pg_harvest_day days[PG_HARVEST_DAYS];
+};
+
+#define FIELD(name, low, high)	{ offsetof(struct state, name), low, high }
+#define DAY_FIELDS(n)							\
+	FIELD(days[n].harvested_pct, 0, PG_FIX(100000)),		\
+	FIELD(days[n].balance_pct, -PG_FIX(200), PG_FIX(200)),		\
+	FIELD(days[n].dip_pct, 0, PG_FIX(200))
+
+/* The stored order. A value outside its range is refused, and none is written. */
+static const struct {
+	size_t offset;
+	s64 low;
+	s64 high;
+} fields[] = {
+	FIELD(identity, 0, 0xffffffffLL),
+	FIELD(estimate.soc_pct, 0, PG_FULL_PCT),
+	FIELD(estimate.soc_error_pct, 0, PG_FULL_PCT),
+	FIELD(estimate.gain, PG_FRAC(1, 2), PG_FIX(8)),
+	FIELD(estimate.gain_error, 0, PG_FIX(2)),
+	FIELD(estimate.resistance, PG_FRAC(1, 10), PG_FIX(20)),
+	FIELD(estimate.resistance_error, 0, PG_FIX(4)),
+	FIELD(estimate.offset, -PG_FIX(10), PG_FIX(10)),
+	FIELD(charged, 0, PG_ONE),
+	FIELD(drawn_pct, 0, PG_FIX(101 * PG_MILLION)),
+	FIELD(shown_pct, 0, PG_FULL_PCT),
+	FIELD(full_pct, PG_FULL_PCT / 2, PG_FULL_PCT),
+	FIELD(load_c, 0, PG_RATE_MAX_C),
+	FIELD(peak_c, 0, PG_RATE_MAX_C),
+	FIELD(pair.sleep_na, -CHARGE_MAX_NC / 3600, CHARGE_MAX_NC / 3600),
+	FIELD(pair.sleep_error_na, 0, CHARGE_MAX_NC / 3600),
+	FIELD(pair.event_nc, -PG_CAPACITY_MAX_NC, PG_CAPACITY_MAX_NC),
+	FIELD(pair.event_error_nc, 0, PG_CAPACITY_MAX_NC),
+	FIELD(pair.correlation, -PG_ONE, PG_ONE),
+	FIELD(valley_us, 1000, PG_HOUR_US),
+	FIELD(split, 0, 2 * PG_ONE),
+	FIELD(harvested_nc, 0, S64_MAX / 2),
+	FIELD(day_count, 0, PG_HARVEST_DAYS),
+	DAY_FIELDS(0),
+	DAY_FIELDS(1),
+	DAY_FIELDS(2),
+};
+
+static s64 *field_of(struct state *state, size_t index)
+{
+	return (s64 *)((u8 *)state + fields[index].offset);
+}
+
+size_t pg_state_encode(const struct pg_manager *manager, u8 *out)
+{
+	const struct pg_gauge *gauge = &manager->gauge;
+	struct state state = {
+		.identity = pg_profile_identity(&gauge->profile),
+		.estimate = gauge->estimator.estimate,
+		.charged = gauge->estimator.dynamics.charged,
+		.drawn_pct = gauge->drawn_pct,
+		.shown_pct = gauge->usable.shown_pct,
+		.full_pct = gauge->usable.full_pct,
+		.load_c = gauge->usable.load_c,
+		.peak_c = gauge->usable.peak_c,
+		.pair = manager->counter.pair,
+		.valley_us = manager->pulse.valley_us,
+		.split = manager->pulse.split,
+		.harvested_nc = manager->harvest.harvested_nc,
+		.day_count = manager->harvest.day_count,
+	};
+	struct pg_codec codec;
+	size_t i;
+
+	for (i = 0; i < PG_HARVEST_DAYS; i++)
+		state.days[i] = manager->harvest.days[i];
+
+	pg_codec_begin_write(&codec, out, PG_STATE_BYTES_MAX, STATE_MAGIC, STATE_VERSION);
+	for (i = 0; i < ARRAY_SIZE(fields); i++) {
+		s64 value = pg_clamp(*field_of(&state, i), fields[i].low, fields[i].high);
+
+		pg_codec_s64(&codec, &value);
+	}
+	return pg_codec_end_write(&codec);
+}
+
+static void apply(struct pg_manager *manager, const struct state *state)
+{
+	struct pg_gauge *gauge = &manager->gauge;
+	struct pg_pair *pair = &manager->counter.pair;
+	int i;
+
+	pg_manager_reset(manager);
+	pg_estimator_restore(&gauge->estimator, &state->estimate, state->charged);
+	gauge->drawn_pct = state->drawn_pct;
+	gauge->usable.shown_pct = state->shown_pct;
+	gauge->usable.full_pct = state->full_pct;
+	gauge->usable.load_c = state->load_c;
+	gauge->usable.peak_c = state->peak_c;
+	gauge->usable.restored = true;
+	gauge->usable.grace_us = 0;
+
+	/* The load may be another one now, so the pair only serves until the first windows. */
+	*pair = state->pair;
+	pg_pair_blur(pair, pair->sleep_na / 4, pair->event_nc / 4);
+	manager->pulse.valley_us = state->valley_us;
+	manager->pulse.split = state->split;
+	manager->harvest.harvested_nc = state->harvested_nc;
+	manager->harvest.day_count = state->day_count;
+	for (i = 0; i < PG_HARVEST_DAYS; i++)
+		manager->harvest.days[i] = state->days[i];
+}
+
+const char *pg_state_restore(struct pg_manager *manager, const u8 *in, size_t size)
+{
+	struct state state = {};
+	struct pg_codec codec;
+	const char *fault = pg_codec_begin_read(&codec, in, size, STATE_MAGIC, STATE_VERSION);
+	size_t i;
+
+	for (i = 0; !fault && i < ARRAY_SIZE(fields); i++) {
+		s64 *value = field_of(&state, i);
+
+		pg_codec_s64(&codec, value);
+		if (!codec.overrun && (*value < fields[i].low || *value > fields[i].high))
+			fault = "a value in it is out of range";
+	}
+	fault = fault ?: pg_codec_end_read(&codec);
+	if (fault)
+		return fault;
+	if (state.identity != pg_profile_identity(&manager->gauge.profile))
+		return "it belongs to another profile";
+
+	apply(manager, &state);
+	return NULL;
+}

@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "supervisor.h"
+
+#define MARGIN_UV		50000
+#define DELAY_US		100000
+#define GRACE_MS		2000
+#define BACKOFF_MS		10000
+/* Long enough to see a charger that came up with the board. */
+#define POWER_OFF_AFTER_US	(10 * PG_SECOND_US)
+#define RESTART_MAX_PCT		PG_FIX(95)
+
+void pg_supervisor_init(struct pg_supervisor *supervisor, const struct pg_supervisor_config *config,
+			int cells)
+{
+	*supervisor = (struct pg_supervisor) { .config = *config, .gate.on = true };
+	supervisor->config.margin_uv = config->margin_uv ?: (s64)MARGIN_UV * cells;
+	supervisor->config.delay_us = config->delay_us ?: DELAY_US;
+}
+
+static s64 model_prompt_mv(const struct pg_gauge *gauge)
+{
+	return max(pg_model_prompt_mv(&gauge->estimator.model, gauge->estimator.estimate.soc_pct), 1LL);
+}
+
+void pg_supervisor_measured(struct pg_supervisor *supervisor, const struct pg_gauge *gauge,
+			    s64 resistance_uohm)
+{
+	supervisor->measured_uohm = resistance_uohm;
+	supervisor->measured_model_mv = model_prompt_mv(gauge);
+}
+
+/* With no direct measurement, the estimator has the resistance from the load's own steps. */
+static s64 resistance_uohm(const struct pg_supervisor *supervisor, const struct pg_gauge *gauge)
+{
+	const struct pg_estimate *estimate = &gauge->estimator.estimate;
+
+	if (supervisor->measured_uohm)
+		return pg_muldiv(supervisor->measured_uohm, model_prompt_mv(gauge),
+				 supervisor->measured_model_mv);
+	return pg_resistance_uohm(&gauge->profile,
+				  pg_mul(model_prompt_mv(gauge),
+					 estimate->resistance + estimate->resistance_error));
+}
+
+static void set_levels(struct pg_supervisor *supervisor, const struct pg_gauge *gauge)
+{
+	const struct pg_profile *profile = &gauge->profile;
+	const struct pg_model *model = &gauge->estimator.model;
+	s64 peak_na = gauge->settings.peak_na ?: pg_current_na(profile, gauge->usable.peak_c);
+	s64 stored_pct = pg_div(supervisor->config.restart_ppm, PG_MILLION / 100), rest_uv;
+
+	supervisor->drop_uv = min(pg_muldiv(resistance_uohm(supervisor, gauge), peak_na, PG_OHMS_LAW),
+				  gauge->settings.cutoff_uv);
+	supervisor->enable_uv = gauge->settings.cutoff_uv + supervisor->config.margin_uv +
+				supervisor->drop_uv;
+	supervisor->restart_pct = min(gauge->usable.empty_pct + stored_pct, RESTART_MAX_PCT);
+	rest_uv = pg_battery_uv(profile, pg_model_rest_mv(model, supervisor->restart_pct, PG_ONE));
+	supervisor->restart_uv = stored_pct ? max(rest_uv, supervisor->enable_uv) : supervisor->enable_uv;
+}
+
+static bool is_empty(const struct pg_gauge *gauge)
+{
+	return gauge->judge.status == PG_STATUS_DISCHARGING && !gauge->usable.grace_us &&
+	       pg_round(gauge->usable.shown_pct) <= gauge->settings.alert_percent;
+}
+
+static void run_switch(struct pg_supervisor *supervisor, const struct pg_gauge *gauge, s64 step_us)
+{
+	const struct pg_estimator *est = &gauge->estimator;
+	const struct pg_gate_config levels = {
+		.disable = gauge->settings.cutoff_uv,
+		.enable = gauge->settings.cutoff_uv + supervisor->config.margin_uv,
+		.delay_ms = div_s64(supervisor->config.delay_us, 1000),
+		.grace_ms = GRACE_MS,
+		.backoff_ms = BACKOFF_MS,
+	};
+	bool by_charge = supervisor->config.restart_ppm;
+	s64 voltage_uv = gauge->sample.voltage_uv.value;
+
+	/* A panel lifts the voltage, and a cloud takes that away again. */
+	if (!supervisor->gate.on && est->rate_c > 0)
+		voltage_uv -= pg_battery_uv(&gauge->profile,
+					    max(pg_mul(est->estimate.resistance,
+						       pg_model_load_mv(&est->model,
+									est->estimate.soc_pct,
+									est->dynamics.drive_c)), 0LL));
+
+	pg_gate_step(&supervisor->gate, &levels, max(voltage_uv, 0LL), supervisor->drop_uv,
+		     !by_charge || est->estimate.soc_pct >= supervisor->restart_pct,
+		     div_s64(min(step_us, PG_DAY_US), 1000));
+	if (by_charge && supervisor->empty_us >= POWER_OFF_AFTER_US &&
+	    est->estimate.soc_pct < supervisor->restart_pct)
+		pg_gate_turn_off(&supervisor->gate);
+}
+
+void pg_supervisor_step(struct pg_supervisor *supervisor, const struct pg_gauge *gauge, s64 step_us)
+{
+	/* A failed sensor is no reason to switch anything. */
+	if (!pg_is_valid(gauge->sample.voltage_uv)) {
+		supervisor->empty_us = 0;
+		return;
+	}
+
+	set_levels(supervisor, gauge);
+	supervisor->empty_us = is_empty(gauge) ? supervisor->empty_us + min(step_us, 4 * PG_SECOND_US) :
+						 0;
+	supervisor->power_off = supervisor->config.powers_off &&
+				supervisor->empty_us >= POWER_OFF_AFTER_US;
+	if (supervisor->config.has_switch)
+		run_switch(supervisor, gauge, step_us);
+}
+
+s64 pg_supervisor_interval_us(const struct pg_supervisor *supervisor)
+{
+	const struct pg_gate *gate = &supervisor->gate;
+
+	if (gate->crossed && !gate->on && !gate->crossed_ms)
+		return supervisor->config.delay_us;
+	if ((gate->crossed && gate->on) || (supervisor->empty_us && supervisor->empty_us < PG_MINUTE_US))
+		return PG_SECOND_US;
+	return PG_DAY_US;
+}
