@@ -1,0 +1,241 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Intermittent counting of measured wake-ups, with the voltage's correction off. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "bench.h"
+#include "log.h"
+
+#define CAPACITY_NC	(1200 * RIG_MAH)
+#define LENGTH_US	(120 * RIG_HOUR)
+#define SEEDS		20
+/* The time constant of the filter that both data sheets put before the chip. */
+#define FILTER_MS	20
+#define AWAKE_A		0.005
+
+/* Supply currents from the data sheets, at the paper's 4 V. The edge detector is the paper's. */
+#define LTC4150_ON_UW	340.0
+#define LTC4150_OFF_UW	6.0
+#define INA226_ON_UW	1320.0
+#define INA226_OFF_UW	2.0
+#define DETECTOR_UW	11.7
+
+struct wakeup {
+	s64 *shape_nc;
+	s64 length_us;
+	s64 peak_na;
+};
+
+struct worst {
+	double error;
+	double duty;
+};
+
+enum method { INTERMITTENT, ALWAYS_ON, BLIND };
+
+/* Periods that draw half to two thirds of the cell in the run. */
+static const struct {
+	const char *name;
+	s64 period_us;
+} loads[] = {
+	{ "sense_only", 30 * RIG_SECOND }, { "lora_uplink", 120 * RIG_SECOND },
+	{ "join", 300 * RIG_SECOND },
+};
+
+static const s64 sleep_na = 850000;
+
+/* The part of a recording from its first to its last current above sleep, less the sleep. */
+static int load_wakeup(struct wakeup *wakeup, const char *path)
+{
+	struct log_options options = {
+		.columns = { "1:s", "2:V", "none" }, .sign = 1,
+	};
+	struct log *log = log_open(path, &options);
+	size_t room = 0, count = 0;
+	struct log_row row;
+	s64 sum_nc = 0;
+	int got;
+
+	*wakeup = (struct wakeup) {};
+	if (!log)
+		return -1;
+	/* The file has no voltage, so its current is read in that column's place. */
+	while ((got = log_next(log, &row)) > 0) {
+		s64 current_na = to_integer(-row.voltage_v * 1e9);
+
+		if (!count && current_na < AWAKE_A * 1e9)
+			continue;
+		wakeup->shape_nc = grow(wakeup->shape_nc, &room, count + 1, sizeof(s64));
+		sum_nc += (current_na - sleep_na) / 1000;
+		wakeup->shape_nc[count++] = sum_nc;
+		if (count > FILTER_MS)
+			wakeup->peak_na = max(wakeup->peak_na, sleep_na + 1000 / FILTER_MS *
+					      (sum_nc - wakeup->shape_nc[count - 1 - FILTER_MS]));
+		if (current_na >= AWAKE_A * 1e9)
+			wakeup->length_us = (s64)count * 1000;
+	}
+	log_close(log);
+	return got;
+}
+
+/* The form in which the rig's module takes a wake-up. */
+int bench_wakeup(const char *path)
+{
+	struct wakeup wakeup;
+	int err = load_wakeup(&wakeup, path);
+
+	if (!err)
+		fwrite(wakeup.shape_nc, sizeof(s64), wakeup.length_us / 1000, stdout);
+	free(wakeup.shape_nc);
+	return err;
+}
+
+static struct rig_board *make_board(const struct wakeup *wakeup, s64 period_us, bool random,
+				    bool ticks, int seed)
+{
+	struct rig_board *board = rig_board_new("li-ion", PG_LI_ION, CAPACITY_NC, 1);
+	struct rig_world *world = &board->world;
+	struct pg_counter_config *counter = &board->config.counter;
+	/* The largest shunt that keeps the peaks within the chip's range of 50 or 80 mV. */
+	double shunt_ohm = (ticks ? 0.05 : 0.08) / (1.7e-9 * (double)wakeup->peak_na);
+
+	world->seed = seed;
+	world->swing_mdegc = 10000;
+	world->load = (struct rig_load) {
+		.base_na = sleep_na, .doubling_mdegc = 2 * world->swing_mdegc,
+		.event_period_us = period_us, .event_random = random, .event_us = wakeup->length_us,
+		.shape_nc = wakeup->shape_nc, .event_scatter_ppm = 100000,
+	};
+	board->config.gauge.count_only = true;
+	counter->events = PG_EVENTS_EDGE;
+	counter->event_us = wakeup->length_us + RIG_SECOND / 2;
+	if (ticks) {
+		world->tick_nc = to_integer(1e9 / (32.55 * shunt_ohm));
+		board->current_sense = RIG_CURRENT_NONE;
+		counter->kind = PG_COUNTER_TICKS;
+		counter->tick_nc = world->tick_nc;
+		counter->budget_ppm = 70000;
+	} else {
+		board->current_sense = RIG_CURRENT_AVERAGED;
+		board->ammeter = (struct rig_sensor) {
+			.offset = to_integer(2500 / shunt_ohm), .gain_error_ppm = 1000,
+			.noise = to_integer(2500 / shunt_ohm), .step = to_integer(2500 / shunt_ohm),
+		};
+		counter->kind = PG_COUNTER_SAMPLED;
+		counter->sample_us = 140000;
+		counter->budget_ppm = 5500;
+	}
+	return board;
+}
+
+struct tally {
+	double start;
+	double error;
+};
+
+static void note_error(struct rig_board *board)
+{
+	struct tally *tally = board->context;
+	const struct pg_estimate *estimate = &board->manager.gauge.estimator.estimate;
+	double error = from_fixed(estimate->soc_pct) - rig_board_true_percent(board);
+
+	if (!board->world.time_us)
+		tally->start = error;
+	tally->error = fmax(tally->error, fabs(error - tally->start));
+}
+
+/* The same time on, once in two hours, scaled up with no count of wake-ups. */
+static double run_blind(struct rig_world *world, double duty)
+{
+	s64 period_us = 2 * RIG_HOUR, on_us = to_integer(duty / 100 * (double)period_us), start_us;
+	double counted_nc = 0, error = 0;
+
+	for (start_us = 0; start_us < LENGTH_US; start_us += period_us) {
+		s64 before_nc = world->moved_nc;
+
+		world->load.event_growth_ppm = start_us < LENGTH_US / 2 ? 0 : 300000;
+		rig_world_run(world, start_us + on_us);
+		counted_nc += (double)(world->moved_nc - before_nc) * (double)period_us / (double)on_us;
+		rig_world_run(world, start_us + period_us);
+		error = fmax(error, fabs(counted_nc - (double)world->moved_nc) * 100 / CAPACITY_NC);
+	}
+	return error;
+}
+
+static void run(struct rig_board *board, enum method method, double duty, struct worst *worst)
+{
+	struct tally tally = {};
+
+	if (method == BLIND) {
+		tally.error = run_blind(&board->world, duty);
+	} else {
+		if (method == ALWAYS_ON) {
+			board->config.counter.events = PG_EVENTS_NONE;
+			board->config.gauge.poll_us = RIG_MINUTE;
+			board->config.counter.event_us = RIG_MINUTE;
+		}
+		board->observe = note_error;
+		board->context = &tally;
+		rig_board_boot(board);
+		rig_board_run(board, LENGTH_US / 2);
+		board->world.load.event_growth_ppm = 300000;
+		rig_board_run(board, LENGTH_US / 2);
+	}
+	worst->error = fmax(worst->error, tally.error);
+	worst->duty = fmax(worst->duty, 100.0 * (double)board->world.counter_on_us / LENGTH_US);
+	free(board);
+}
+
+static struct worst run_all(const struct wakeup *wakeups, bool ticks, enum method method, double duty)
+{
+	int seeds = method == ALWAYS_ON ? 1 : SEEDS, seed, random;
+	struct worst worst = {};
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(loads); i++)
+		for (random = 0; random < 2; random++)
+			for (seed = 1; seed <= seeds; seed++)
+				run(make_board(&wakeups[i], loads[i].period_us, random, ticks, seed),
+				    method, duty, &worst);
+	return worst;
+}
+
+static void compare(const struct wakeup *wakeups, bool ticks)
+{
+	const char *chip = ticks ? "ticks" : "ina226";
+	double on_uw = ticks ? LTC4150_ON_UW : INA226_ON_UW;
+	double off_uw = ticks ? LTC4150_OFF_UW : INA226_OFF_UW;
+	struct worst ours = run_all(wakeups, ticks, INTERMITTENT, 0);
+	double gated_uw = off_uw + (on_uw - off_uw) * ours.duty / 100;
+
+	figure_at_most(ours.error, ticks ? 2.5 : 1.0, "count_%s_error", chip);
+	figure_at_most(ours.duty, ticks ? 1.9 : 1.0, "count_%s_duty", chip);
+	figure(gated_uw + DETECTOR_UW, "count_%s_microwatts", chip);
+	figure(run_all(wakeups, ticks, ALWAYS_ON, 0).error, "count_%s_always_on_error", chip);
+	figure(on_uw, "count_%s_always_on_microwatts", chip);
+	figure(run_all(wakeups, ticks, BLIND, ours.duty).error, "count_%s_blind_error", chip);
+	figure(gated_uw, "count_%s_blind_microwatts", chip);
+}
+
+int bench_count(const char *data)
+{
+	struct wakeup wakeups[ARRAY_SIZE(loads)] = {};
+	int err = 0;
+	size_t i;
+
+	for (i = 0; !err && i < ARRAY_SIZE(loads); i++) {
+		char *path = format_text("%s/load_esp32/%s.csv", data, loads[i].name);
+
+		err = load_wakeup(&wakeups[i], path);
+		free(path);
+	}
+	if (!err) {
+		puts("# Simulated node; measured wake-ups (De Keersmaeker and Van de Walle, UCLouvain).");
+		puts("# Largest error in per cent of capacity, worst run. Microwatts are modelled.");
+		compare(wakeups, true);
+		compare(wakeups, false);
+	}
+	for (i = 0; i < ARRAY_SIZE(loads); i++)
+		free(wakeups[i].shape_nc);
+	return err;
+}
