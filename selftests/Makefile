@@ -4,7 +4,7 @@
 include $(dir $(lastword $(MAKEFILE_LIST)))../tools/Makefile
 
 COMMON_OBJECTS := $(filter-out %/main.o,$(TOOL_OBJECTS)) $(CORE_OBJECTS) \
-	$(call objects,selftests/rig/*.c)
+	$(call objects,selftests/rig/*.c tools/companion/*.c)
 
 $(OUT)/bench: $(call objects,selftests/bench/*.c) $(COMMON_OBJECTS)
 	$(link)

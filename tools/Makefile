@@ -6,12 +6,16 @@ OUT ?= $(TOP)/build
 DRIVER := drivers/power/supply/pulsegauge
 VERSION := 0.1.0
 
+PREFIX ?= /usr/local
+UDEV_RULES ?= $(PREFIX)/lib/udev/rules.d
+SYSTEMD_UNITS ?= $(PREFIX)/lib/systemd/system
+
 CFLAGS ?= -O2 -g
 PG_CPPFLAGS := -D_GNU_SOURCE -DPULSEGAUGE_VERSION='"$(VERSION)"' -I$(TOP)/tools/include \
-	$(addprefix -I$(TOP)/,$(DRIVER) tools/pulsegauge selftests/rig)
+	$(addprefix -I$(TOP)/,$(DRIVER) tools/pulsegauge tools/companion selftests/rig)
 PG_CFLAGS := -std=gnu11 -Wall -Wextra -Wshadow -Wmissing-prototypes -Wformat=2 \
 	-Wno-missing-field-initializers -Wno-unused-parameter $(if $(WERROR),-Werror)
-PG_LDLIBS := -lcsv -ljansson -llapacke -lm
+PG_LDLIBS := -lcsv -ljansson -llapacke -ludev -lm
 
 objects = $(patsubst $(TOP)/%.c,$(OUT)/obj/%.o,$(wildcard $(addprefix $(TOP)/,$1)))
 CORE_OBJECTS := $(call objects,$(DRIVER)/core/*.c)
@@ -22,6 +26,8 @@ TOOL_OBJECTS := $(call objects,tools/pulsegauge/*.c)
 ifneq ($(V),1)
 Q := @
 endif
+
+configure = sed 's|@BINDIR@|$(PREFIX)/bin|' $(TOP)/tools/udev/$1 >$(DESTDIR)$2/$1
 
 define link
 	@echo "  LINK    $(notdir $@)"
@@ -34,5 +40,17 @@ $(OUT)/pulsegauge: $(TOOL_OBJECTS) $(CORE_OBJECTS) $(NODE_OBJECTS)
 $(OUT)/obj/%.o: $(TOP)/%.c
 	@mkdir -p $(@D)
 	$(Q)$(CC) $(PG_CPPFLAGS) $(CPPFLAGS) $(PG_CFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+install-tools:
+	install -D -m 755 $(OUT)/pulsegauge $(DESTDIR)$(PREFIX)/bin/pulsegauge
+	install -d $(DESTDIR)$(UDEV_RULES) $(DESTDIR)$(SYSTEMD_UNITS)
+	$(call configure,90-pulsegauge.rules,$(UDEV_RULES))
+	$(call configure,pulsegauge.service,$(SYSTEMD_UNITS))
+	install -D -m 644 $(TOP)/tools/pulsegauge/pulsegauge.1 \
+		$(DESTDIR)$(PREFIX)/share/man/man1/pulsegauge.1
+	install -D -m 644 $(TOP)/tools/pulsegauge/completion.bash \
+		$(DESTDIR)$(PREFIX)/share/bash-completion/completions/pulsegauge
+
+.PHONY: install-tools
 
 -include $(shell find $(OUT)/obj -name '*.d' 2>/dev/null)

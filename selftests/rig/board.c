@@ -222,5 +222,5 @@ double rig_board_true_percent(const struct rig_board *board)
 
 double rig_board_error(const struct rig_board *board)
 {
-	return board->report.soc_ppm / 1e4 - rig_board_true_percent(board);
+	return (double)board->report.soc_ppm / 1e4 - rig_board_true_percent(board);
 }

@@ -30,3 +30,14 @@ kernel_make() {
 	MAKEFLAGS='' make -s -j"$(nproc)" -C "$CACHE/kernel-$1/build" ARCH=$kbuild_arch \
 		CROSS_COMPILE="$triplet-" CC="$triplet-gcc" CONFIG_DEBUG_INFO_BTF_MODULES= "${@:2}"
 }
+
+# link_sources DIRECTORY: a tree of links, so that kbuild leaves its objects there
+link_sources() {
+	mkdir -p "$1/selftests" "$1/tools"
+	find "$1" -xtype l -delete
+	(cd "$TOP" && find Kbuild drivers tools/companion selftests/rig -type f \
+		\( -name '*.[ch]' -o -name Kbuild -o -name '*.mk' \) ! -name '*.mod.c' -printf '%p\n') |
+		while read -r file; do
+			[ -L "$1/$file" ] || { mkdir -p "$1/${file%"${file##*/}"}"; ln -s "$TOP/$file" "$1/$file"; }
+		done
+}

@@ -87,10 +87,10 @@ static int replay(struct pg_gauge *gauge, struct log *log)
 	puts("time_s,soc_percent,capacity_percent,margin_percent,status,ocv_v,full_ah,resistance_ohm");
 	while ((got = log_next(log, &row)) > 0) {
 		playback_step(gauge, &row, &report);
-		printf("%.15g,%.2f,%d,%d,%s,%.4f,%.5g,%.5g\n", row.time_s, report.soc_ppm / 1e4,
+		printf("%.15g,%.2f,%d,%d,%s,%.4f,%.5g,%.5g\n", row.time_s, (double)report.soc_ppm / 1e4,
 		       report.capacity_percent, report.margin_percent, pg_status_names[report.status],
 		       (double)report.voltage_ocv_uv / 1e6,
-		       profile_capacity_ah(&gauge->profile) * report.health_ppm / 1e6,
+		       profile_capacity_ah(&gauge->profile) * (double)report.health_ppm / 1e6,
 		       (double)report.resistance_uohm / 1e6);
 		rows++;
 		used += pg_is_valid(gauge->sample.voltage_uv);

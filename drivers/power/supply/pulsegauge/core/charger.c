@@ -56,6 +56,13 @@ static void begin_anew(struct pg_charger *charger)
 	charger->charging_us = 0;
 }
 
+/* Whoever raises the end threshold wants the battery charged up to it. */
+void pg_charger_set_end(struct pg_charger *charger, int percent)
+{
+	charger->held &= percent <= charger->wishes.end_percent;
+	charger->wishes.end_percent = percent;
+}
+
 void pg_charger_set_behaviour(struct pg_charger *charger, enum pg_behaviour behaviour)
 {
 	charger->wishes.behaviour = behaviour;

@@ -125,6 +125,8 @@ void pg_charger_init(struct pg_charger *charger, const struct pg_charger_config 
 		     const struct pg_profile *profile);
 void pg_charger_set_profile(struct pg_charger *charger, const struct pg_profile *profile);
 
+void pg_charger_set_end(struct pg_charger *charger, int percent);
+
 /* Also clears a fault: a user's word is how to try again. */
 void pg_charger_set_behaviour(struct pg_charger *charger, enum pg_behaviour behaviour);
 

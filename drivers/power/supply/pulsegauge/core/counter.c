@@ -39,7 +39,7 @@ void pg_counter_init(struct pg_counter *counter, const struct pg_counter_config 
 		},
 		.state = config->events ? PG_COUNTER_LEARNING : PG_COUNTER_CONTINUOUS,
 	};
-	counter->config.event_us = config->event_us ?: 5 * PG_SECOND_US;
+	counter->config.event_us = config->event_us ?: PG_EVENT_US;
 	counter->config.sample_us = config->sample_us ?: 20000;
 	counter->config.budget_ppm = config->budget_ppm ?: 30000;
 }
@@ -89,8 +89,9 @@ static void read_counts(struct pg_counter *counter, struct step *step)
 		step->events = min_t(u32, now->events - last->events, 1 << 24);
 		step->ticks = clamp((s32)(now->ticks - last->ticks), -(1 << 24), 1 << 24);
 	}
-	/* The events before a restart are lost, so they are taken at the usual rate. */
-	if (now->restarted)
+	/* Edges are lost in a restart or in a blind sleep, so they are taken at the usual rate. */
+	if (now->restarted || (step->input->sample->asleep_us && !counter->config.counts_asleep &&
+			       counter->config.events == PG_EVENTS_EDGE))
 		step->events = max(step->events, pg_round(pg_mul(counter->rate,
 					pg_div(min(step->elapsed_us, PG_DAY_US), PG_HOUR_US))));
 	if (step->ticks && between_us > 0 && !counter->pulse_nc)

@@ -16,6 +16,8 @@
 #include "pair.h"
 #include "sample.h"
 
+#define PG_EVENT_US	(5 * PG_SECOND_US)	/* where the board does not say */
+
 enum pg_counter_kind {
 	PG_COUNTER_NONE,
 	PG_COUNTER_TICKS,	/* an integrator such as the LTC4150 */
@@ -207,6 +209,8 @@ struct pg_counter_output {
 	bool wake_on_tick;
 	s64 next_us;
 };
+
+extern const char *const pg_renewal_names[];
 
 /* @sleep_na is a first guess at the sleep current, or 0. */
 void pg_counter_init(struct pg_counter *counter, const struct pg_counter_config *config,

@@ -9,8 +9,8 @@
 #define QUIET_MV		PG_FIX(25)
 /* One failed transfer is not worth a change of status. */
 #define BLIND_PATIENCE_US	(3 * PG_SECOND_US)
-/* A shorter suspend is no worse than a late sample. */
-#define UNWATCHED_US		(20 * PG_SECOND_US)
+/* A suspend that leaves less doubt than this is no reason to start afresh. */
+#define UNWATCHED_PCT		PG_ONE
 #define FLAT_PATIENCE_US	(45 * PG_MINUTE_US)
 #define NEAR_TOP_PCT		PG_FIX(75)
 #define FULL_ERROR_PCT		PG_FRAC(1, 2)
@@ -101,14 +101,14 @@ static void guess_sleep(struct pg_gauge *gauge, const struct pg_sample *sample, 
 	}
 	input->moved_pct += pg_charge_pct(profile, integrate_nc(gauge, guess_na, asleep_us));
 	input->moved_error_pct = pg_charge_pct(profile, pg_muldiv(error_na, asleep_us, PG_SECOND_US));
-	input->unwatched = true;
+	input->unwatched = input->moved_error_pct + pg_abs(input->moved_pct) / 4 > UNWATCHED_PCT;
 }
 
 static void describe_step(struct pg_gauge *gauge, const struct pg_sample *sample, s64 step_us,
 			  struct pg_input *input)
 {
 	const struct pg_profile *profile = &gauge->profile;
-	s64 asleep_us = sample->asleep_us >= UNWATCHED_US ? min(sample->asleep_us, step_us) : 0;
+	s64 asleep_us = pg_clamp(sample->asleep_us, 0, step_us);
 
 	*input = (struct pg_input) {
 		.step_s = pg_seconds(step_us),
@@ -225,6 +225,7 @@ void pg_gauge_step(struct pg_gauge *gauge, const struct pg_sample *raw)
 	s64 idle_c = min(pg_rate_c(&gauge->profile, gauge->settings.idle_na), PG_ONE);
 	struct pg_estimator *est = &gauge->estimator;
 	struct pg_sample *sample = &gauge->sample;
+	s64 before_pct = est->estimate.soc_pct;
 	struct pg_input input;
 
 	gauge->started = true;
@@ -245,10 +246,11 @@ void pg_gauge_step(struct pg_gauge *gauge, const struct pg_sample *raw)
 	}
 
 	/* After a gap the first reading must already be right, so nothing is smoothed. */
-	if (input.unwatched || gauge->blind_us >= PG_MINUTE_US * 5) {
+	if (input.unwatched || gauge->blind_us >= 5 * PG_MINUTE_US ||
+	    (sample->asleep_us && pg_abs(est->estimate.soc_pct - before_pct) > UNWATCHED_PCT)) {
 		gauge->judge.status = PG_STATUS_UNKNOWN;
-		gauge->usable.settled &= pg_abs(input.moved_pct) < PG_ONE && !gauge->blind_us &&
-					 step_us < PG_HOUR_US;
+		gauge->usable.jumped_pct = est->estimate.soc_pct - before_pct;
+		gauge->usable.settled = false;
 		gauge->averaged_us = 0;
 	}
 	gauge->blind_us = 0;

@@ -35,6 +35,7 @@ void pg_manager_init(struct pg_manager *manager, const struct pg_profile *profil
 		settings->hot_mdegc = CHARGE_HOT_MDEGC;
 	}
 	manager->calibration = (struct pg_calibration) { 0, PG_MILLION, PG_MILLION };
+	manager->sensed = (struct pg_sample) {};
 	manager->asleep_us = 0;
 	pg_gauge_init(&manager->gauge, profile, settings);
 	pg_charger_init(&manager->charger, &config->charger, profile);
@@ -42,11 +43,54 @@ void pg_manager_init(struct pg_manager *manager, const struct pg_profile *profil
 	start_methods(manager);
 }
 
+const char *pg_manager_profile_fault(const struct pg_manager *manager,
+				     const struct pg_profile *profile)
+{
+	const struct pg_profile *present = &manager->gauge.profile;
+	const struct pg_config *config = &manager->config;
+
+	if (profile->cells != present->cells && profile->chemistry == present->chemistry)
+		return "it is for another number of cells in series";
+	/* The charger's limits were set for the battery that the board describes. */
+	if (profile->chemistry != present->chemistry && config->charger.kind > PG_CHARGER_AUTONOMOUS)
+		return "it is for another chemistry than this board charges";
+	if (config->gauge.cutoff_uv >= (s64)profile->discharged_uv[90] * profile->cells)
+		return "its voltages lie below this board's cut-off";
+	return NULL;
+}
+
+void pg_manager_set_current_gain(struct pg_manager *manager, s64 gain_ppm)
+{
+	if ((gain_ppm ^ manager->calibration.current_gain_ppm) < 0) {
+		manager->gauge.screen.reversal = 0;
+		pg_manager_reset(manager);
+	}
+	manager->calibration.current_gain_ppm = gain_ppm;
+}
+
 void pg_manager_set_profile(struct pg_manager *manager, const struct pg_profile *profile)
 {
 	pg_gauge_set_profile(&manager->gauge, profile);
 	pg_charger_set_profile(&manager->charger, profile);
 	start_methods(manager);
+}
+
+void pg_manager_retune(struct pg_manager *manager)
+{
+	const struct pg_config *config = &manager->config;
+	struct pg_gauge *gauge = &manager->gauge;
+
+	gauge->board.reserve_ppm = config->gauge.reserve_ppm;
+	gauge->settings.reserve_ppm = config->gauge.reserve_ppm;
+	gauge->board.alert_percent = config->gauge.alert_percent;
+	gauge->settings.alert_percent = config->gauge.alert_percent;
+	gauge->usable.since_scan_us = PG_HOUR_US;
+	manager->counter.config.budget_ppm = config->counter.budget_ppm ?:
+					     manager->counter.config.budget_ppm;
+	manager->pulse.config.added_na = config->pulse.added_na;
+	manager->pulse.config.budget_na = config->pulse.budget_na ?: manager->pulse.config.budget_na;
+	manager->charger.board.law = config->charger.law;
+	manager->charger.config.law = config->charger.law;
 }
 
 void pg_manager_reset(struct pg_manager *manager)
@@ -61,6 +105,20 @@ static void scale(struct pg_reading *reading, s64 offset, s64 gain_ppm)
 				   gain_ppm, PG_MILLION);
 }
 
+/* A source that stands above the battery is online. A closed switch ties the two together. */
+static void judge_input(const struct pg_manager *manager, struct pg_reading input_uv,
+			struct pg_sample *sample)
+{
+	s64 battery_uv = sample->voltage_uv.value, margin_uv = battery_uv / 32;
+	struct pg_reading *online = &sample->input_online;
+
+	if (online->state != PG_ABSENT || input_uv.state == PG_ABSENT)
+		return;
+	*online = manager->gauge.sample.input_online;
+	if (pg_is_valid(input_uv) && pg_is_valid(sample->voltage_uv))
+		*online = pg_valid(input_uv.value > battery_uv + (online->value ? -margin_uv : margin_uv));
+}
+
 static bool is_intermittent(const struct pg_manager *manager)
 {
 	return manager->config.counter.kind && manager->counter.state != PG_COUNTER_CONTINUOUS;
@@ -71,6 +129,7 @@ static void step_counter(struct pg_manager *manager, const struct pg_readings *r
 {
 	const struct pg_gauge *gauge = &manager->gauge;
 	bool online = pg_is_valid(sample->input_online) && sample->input_online.value;
+	s64 gain_ppm = manager->calibration.current_gain_ppm;
 	struct pg_sample screened = *sample;
 	struct pg_counter_input input = {
 		.sample = &screened,
@@ -84,6 +143,11 @@ static void step_counter(struct pg_manager *manager, const struct pg_readings *r
 
 	pg_screen_current(&gauge->profile, &screened);
 	pg_counter_step(&manager->counter, &input, output);
+	/* A sampled current has been calibrated already. */
+	if (manager->config.counter.kind == PG_COUNTER_TICKS) {
+		output->charge_nc = pg_muldiv(output->charge_nc, gain_ppm, PG_MILLION);
+		output->current_na = pg_muldiv(output->current_na, gain_ppm, PG_MILLION);
+	}
 	manager->counted.charge_nc = pg_clamp(manager->counted.charge_nc + output->charge_nc,
 					      -8 * gauge->profile.capacity_nc,
 					      8 * gauge->profile.capacity_nc);
@@ -99,7 +163,10 @@ static void hand_over_count(struct pg_manager *manager, const struct pg_counter_
 	/* A regulated charger needs the reading itself, and a counter's fault must show. */
 	if (!failed && !(manager->charger.output.enabled && pg_is_valid(sample->current_na)))
 		sample->current_na = pg_valid(output->current_na);
-	sample->charge_nc = pg_valid(manager->counted.charge_nc);
+	/* The pair knows no charger, and a counter that never learned has no pair. */
+	if (!sample->asleep_us || manager->config.counter.counts_asleep ||
+	    (is_intermittent(manager) && manager->gauge.judge.status != PG_STATUS_CHARGING))
+		sample->charge_nc = pg_valid(manager->counted.charge_nc);
 	sample->charge_error_nc = manager->counted.error_nc;
 	manager->counted = (struct pg_counter_output) {};
 }
@@ -171,6 +238,8 @@ void pg_manager_step(struct pg_manager *manager, const struct pg_readings *readi
 
 	scale(&sample.voltage_uv, 0, calibration->voltage_gain_ppm);
 	scale(&sample.current_na, calibration->current_offset_na, calibration->current_gain_ppm);
+	judge_input(manager, readings->input_uv, &sample);
+	manager->sensed = sample;
 	manager->asleep_us += sample.asleep_us;
 	if (counts)
 		step_counter(manager, readings, &sample, &count);
@@ -179,6 +248,7 @@ void pg_manager_step(struct pg_manager *manager, const struct pg_readings *readi
 		.counter_on = count.on,
 		.wake_on_event = count.wake_on_event,
 		.wake_on_tick = count.wake_on_tick,
+		.unwatched = readings->suspending,
 	};
 	/* A window's many readings are summed first; the gauge keeps its own pace. */
 	if (!counts || readings->urgent || readings->suspending || sample.asleep_us ||

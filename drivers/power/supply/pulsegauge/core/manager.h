@@ -58,6 +58,7 @@ struct pg_readings {
  * @charge: see charger.h
  * @load_on: the load switch
  * @power_off: shut the system down
+ * @unwatched: no step follows for an unknown time
  */
 struct pg_orders {
 	s64 next_us;
@@ -70,6 +71,7 @@ struct pg_orders {
 	struct pg_charge_output charge;
 	bool load_on;
 	bool power_off;
+	bool unwatched;
 };
 
 /**
@@ -82,6 +84,7 @@ struct pg_orders {
  * @charger: see charger.h
  * @supervisor: see supervisor.h
  * @harvest: see harvest.h
+ * @sensed: the latest readings, calibrated but not screened
  * @counted: the counter's charge and error since the gauge last stepped
  * @asleep_us: suspended time since then
  * @due_us: when the gauge is to step next
@@ -95,6 +98,7 @@ struct pg_manager {
 	struct pg_charger charger;
 	struct pg_supervisor supervisor;
 	struct pg_harvest harvest;
+	struct pg_sample sensed;
 	struct pg_counter_output counted;
 	s64 asleep_us;
 	s64 due_us;
@@ -102,7 +106,16 @@ struct pg_manager {
 
 void pg_manager_init(struct pg_manager *manager, const struct pg_profile *profile,
 		     const struct pg_config *config);
+
+/* Returns why this board cannot take @profile, or NULL. */
+const char *pg_manager_profile_fault(const struct pg_manager *manager,
+				     const struct pg_profile *profile);
 void pg_manager_set_profile(struct pg_manager *manager, const struct pg_profile *profile);
+
+/* Takes in changes to the parts of @manager->config that users may set at run time. */
+void pg_manager_retune(struct pg_manager *manager);
+
+void pg_manager_set_current_gain(struct pg_manager *manager, s64 gain_ppm);
 
 /* Forgets all that was learned. */
 void pg_manager_reset(struct pg_manager *manager);

@@ -84,7 +84,7 @@ struct pg_pulse {
 	struct pg_impedance good;
 	s64 rest_uv;
 	s64 soc_pct;
-	u32 attempts;
+	s64 attempts;
 	bool requested;
 	s64 valley_us;
 	s64 split;

@@ -24,6 +24,10 @@
 #define MISFIT_LIMIT		10
 #define MISFIT_MAX		16
 
+const char *const pg_renewal_names[] = {
+	"none", "start", "uncertainty", "temperature", "voltage", "rate", "contradiction",
+};
+
 static s64 hourly_na(s64 charge_nc)
 {
 	return div_s64(charge_nc, 3600);

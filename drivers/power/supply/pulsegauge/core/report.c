@@ -30,7 +30,7 @@ static s64 energy_nwh(s64 charge_nc, s64 voltage_uv)
 
 static enum pg_level level_of(const struct pg_gauge *gauge, const struct pg_report *report)
 {
-	int critical_percent = max(gauge->settings.alert_percent, CRITICAL_PERCENT);
+	int critical_percent = max_t(int, gauge->settings.alert_percent, CRITICAL_PERCENT);
 
 	if (report->status == PG_STATUS_UNKNOWN)
 		return PG_LEVEL_UNKNOWN;
@@ -56,7 +56,7 @@ static void report_charge(const struct pg_gauge *gauge, struct pg_report *report
 	report->capacity_percent = pg_round(usable->shown_pct);
 	report->soc_ppm = to_ppm(estimate->soc_pct);
 	report->margin_ppm = to_ppm(min(MARGIN_ERRORS * estimate->soc_error_pct, PG_FULL_PCT));
-	report->margin_percent = (report->margin_ppm + 9999) / 10000;
+	report->margin_percent = ((s32)report->margin_ppm + 9999) / 10000;
 	report->health_ppm = to_ppm(100 * health);
 	report->cycles = (s32)(gauge->drawn_pct >> PG_SHIFT) / 100;
 
@@ -85,10 +85,30 @@ static s64 published_na(const struct pg_gauge *gauge, s64 current_na)
 	return 0;
 }
 
+static s64 empty_in_sec(const struct pg_report *report, s64 current_na)
+{
+	if (report->status != PG_STATUS_DISCHARGING || current_na >= 0)
+		return 0;
+	return min(div64_s64(report->charge_now_nc, -current_na), TIME_MAX_SEC);
+}
+
+static s64 full_in_sec(const struct pg_report *report, s64 current_na)
+{
+	s64 missing_nc = report->charge_full_nc - report->charge_now_nc;
+	s64 tail_nc = min(missing_nc, pg_muldiv(report->charge_full_nc, TAIL_PPM, PG_MILLION));
+
+	if (report->status != PG_STATUS_CHARGING || current_na <= 0)
+		return 0;
+	if (pg_chemistries[report->chemistry].tapers)
+		missing_nc += (TAIL_SLOWNESS - 1) * tail_nc;
+	return min(div64_s64(missing_nc, current_na), TIME_MAX_SEC);
+}
+
 static void report_flow(const struct pg_gauge *gauge, struct pg_report *report)
 {
 	const struct pg_profile *profile = &gauge->profile;
-	s64 mean_na = pg_current_na(profile, gauge->mean_c), missing_nc;
+	s64 mean_na = pg_current_na(profile, gauge->mean_c);
+	s64 trend_na = pg_current_na(profile, gauge->trend_c);
 
 	report->current_now_na = published_na(gauge, pg_is_valid(gauge->sample.current_na) ?
 						     gauge->sample.current_na.value : mean_na);
@@ -96,16 +116,10 @@ static void report_flow(const struct pg_gauge *gauge, struct pg_report *report)
 	report->power_now_nw = pg_muldiv(pg_abs(report->current_now_na), report->voltage_now_uv,
 					 PG_MILLION);
 
-	if (report->status == PG_STATUS_DISCHARGING && mean_na < 0) {
-		report->empty_in_sec = min(div64_s64(report->charge_now_nc, -mean_na), TIME_MAX_SEC);
-	} else if (report->status == PG_STATUS_CHARGING && mean_na > 0) {
-		missing_nc = report->charge_full_nc - report->charge_now_nc;
-		if (pg_chemistry_of(profile)->tapers)
-			missing_nc += (TAIL_SLOWNESS - 1) *
-				      min(missing_nc, pg_muldiv(report->charge_full_nc, TAIL_PPM,
-								PG_MILLION));
-		report->full_in_sec = min(div64_s64(missing_nc, mean_na), TIME_MAX_SEC);
-	}
+	report->empty_in_sec = empty_in_sec(report, mean_na);
+	report->full_in_sec = full_in_sec(report, mean_na);
+	report->empty_in_avg_sec = empty_in_sec(report, trend_na) ?: report->empty_in_sec;
+	report->full_in_avg_sec = full_in_sec(report, trend_na) ?: report->full_in_sec;
 }
 
 void pg_gauge_report(const struct pg_gauge *gauge, struct pg_report *report)

@@ -27,11 +27,11 @@ struct pg_report {
 	bool present;
 	s32 capacity_ppm;
 	s32 capacity_percent;
-	s32 soc_ppm;
-	s32 margin_ppm;
 	s32 margin_percent;
-	s32 health_ppm;
 	s32 cycles;
+	s64 soc_ppm;
+	s64 margin_ppm;
+	s64 health_ppm;
 	s64 voltage_now_uv;
 	s64 voltage_avg_uv;
 	s64 voltage_ocv_uv;
@@ -50,6 +50,8 @@ struct pg_report {
 	struct pg_reading temp_mdegc;
 	s64 empty_in_sec;
 	s64 full_in_sec;
+	s64 empty_in_avg_sec;
+	s64 full_in_avg_sec;
 };
 
 extern const char *const pg_status_names[];

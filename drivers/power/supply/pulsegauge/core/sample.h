@@ -5,6 +5,8 @@
 
 #include "fixed.h"
 
+#define PG_ALERT_MAX_PERCENT	90
+
 /**
  * struct pg_settings - the board around the battery; 0 selects a default
  * @cutoff_uv: the board stops below this (the profile's empty voltage)
@@ -31,7 +33,7 @@ struct pg_settings {
 	s64 poll_us;
 	s64 idle_poll_us;
 	s64 grace_us;
-	int alert_percent;
+	s64 alert_percent;
 	s32 cold_mdegc;
 	s32 hot_mdegc;
 	bool count_only;

@@ -158,7 +158,7 @@ void pg_usable_update(struct pg_usable *usable, const struct pg_estimator *est,
 		shown_pct = usable->settled ? max(min(shown_pct + rise_pct, PG_FIX(99)), shown_pct) :
 					      min(target_pct, PG_FIX(99));
 	} else if (!usable->settled) {
-		shown_pct = target_pct;
+		shown_pct = usable->jumped_pct < 0 ? min(target_pct, shown_pct) : target_pct;
 	} else if (status == PG_STATUS_DISCHARGING) {
 		/* A miswired current sensor must not count a charged battery down to a shutdown. */
 		s64 least_pct = max(usable->proven_pct - usable->empty_pct, 0LL) / 2;
@@ -168,5 +168,6 @@ void pg_usable_update(struct pg_usable *usable, const struct pg_estimator *est,
 		shown_pct += rise_pct - fall_pct;
 	}
 	usable->shown_pct = pg_clamp(shown_pct, 0, PG_FULL_PCT);
+	usable->jumped_pct = 0;
 	usable->settled = true;
 }

@@ -24,6 +24,7 @@
  * @under_us: how long the voltage has been below the cut-off, or -1
  * @grace_us: what is left of the time in which the saved state may still arrive
  * @restored: @shown_pct comes from a saved state, and stands if it is near
+ * @jumped_pct: how the charge has moved in a gap; @shown_pct may jump only that way
  * @exhausted: it has stayed there, and no charge has come since
  * @settled: @shown_pct continues an earlier value; clear it to allow a jump
  */
@@ -39,6 +40,7 @@ struct pg_usable {
 	s64 since_scan_us;
 	s64 under_us;
 	s64 grace_us;
+	s64 jumped_pct;
 	bool restored;
 	bool exhausted;
 	bool settled;

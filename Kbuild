@@ -1,0 +1,10 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# Out of tree there is no Kconfig, so each front end is built if the kernel has what it needs.
+
+export CONFIG_BATTERY_PULSEGAUGE := m
+export CONFIG_BATTERY_PULSEGAUGE_IIO := $(if $(CONFIG_IIO),m)
+export CONFIG_BATTERY_PULSEGAUGE_INA2XX := $(if $(CONFIG_I2C),m)
+export CONFIG_BATTERY_PULSEGAUGE_COMPANION := $(if $(CONFIG_I2C),$(if $(CONFIG_REGMAP),m))
+
+obj-m += drivers/power/supply/pulsegauge/
+obj-$(PULSEGAUGE_RIG) += selftests/rig/module/

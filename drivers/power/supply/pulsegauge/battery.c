@@ -1,0 +1,268 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The battery as the device tree describes it. The simple-battery node is read
+ * here rather than through power_supply_get_battery_info(), because that needs a
+ * registered supply, and the supply must not appear before it can answer.
+ */
+#include <linux/slab.h>
+#include <linux/sort.h>
+
+#include "pulsegauge.h"
+
+#define OCV_ROWS_MAX	PG_CURVE_POINTS
+#define OCV_TABLES_MAX	20
+#define CAPACITY_MAX_UAH	(PG_CAPACITY_MAX_NC / PG_UAH_NC)
+#define BATTERY_MIN_UV	100000
+#define BATTERY_MAX_UV	(PG_CELLS_MAX * PG_CELL_MAX_UV)
+
+struct battery {
+	struct device *dev;
+	struct fwnode_handle *node;	/* NULL without monitored-battery */
+	struct pg_profile *profile;
+	struct pg_config *config;
+};
+
+static const char *const standard_names[] = {
+	"lithium-ion", "lithium-ion-polymer", "lithium-ion-manganese-oxide",
+	"lithium-ion-iron-phosphate", "nickel-metal-hydride", "nickel-cadmium",
+};
+
+static const enum pg_chemistry standard_chemistries[] = {
+	PG_LI_ION, PG_LI_ION, PG_LI_ION, PG_LIFEPO4, PG_NIMH, PG_NIMH,
+};
+
+static int read_chemistry(const struct battery *battery, int *chemistry)
+{
+	const char *names[PG_CHEMISTRIES];
+	int standard = -1, err, i;
+
+	for (i = 0; i < PG_CHEMISTRIES; i++)
+		names[i] = pg_chemistries[i].name;
+	err = pg_read_choice(battery->dev, battery->node, "device-chemistry", standard_names,
+			     ARRAY_SIZE(standard_names), &standard);
+	if (err)
+		return err;
+
+	/* simple-battery has always meant lithium-ion where it does not say. */
+	*chemistry = standard >= 0 ? standard_chemistries[standard] : battery->node ? PG_LI_ION : -1;
+	err = pg_read_choice(battery->dev, dev_fwnode(battery->dev), "pulsegauge,chemistry", names,
+			     PG_CHEMISTRIES, chemistry);
+	if (!err && *chemistry < 0)
+		return dev_err_probe(battery->dev, -EINVAL,
+				     "pulsegauge,chemistry or monitored-battery is required\n");
+	return err;
+}
+
+static int read_limits(const struct battery *battery, s64 *full_uv)
+{
+	struct pg_charger_config *charger = &battery->config->charger;
+	const struct {
+		const char *name;
+		s64 *value;
+	} voltages[] = {
+		{ "voltage-min-design-microvolt", &battery->config->gauge.cutoff_uv },
+		{ "voltage-max-design-microvolt", full_uv },
+		{ "constant-charge-voltage-max-microvolt", &charger->voltage_max_uv },
+		{ "precharge-upper-limit-microvolt", &charger->precharge_uv },
+		{ "re-charge-voltage-microvolt", &charger->restart_uv },
+	}, currents[] = {
+		{ "constant-charge-current-max-microamp", &charger->current_max_na },
+		{ "precharge-current-microamp", &charger->precharge_na },
+		{ "charge-term-current-microamp", &charger->term_na },
+	};
+	int err = 0, i;
+
+	for (i = 0; !err && i < ARRAY_SIZE(voltages); i++)
+		err = pg_read_number(battery->dev, battery->node, voltages[i].name, BATTERY_MIN_UV,
+				     BATTERY_MAX_UV, 1, voltages[i].value);
+	for (i = 0; !err && i < ARRAY_SIZE(currents); i++)
+		err = pg_read_number(battery->dev, battery->node, currents[i].name, 1, S32_MAX, 1000,
+				     currents[i].value);
+	charger->voltage_max_uv = charger->voltage_max_uv ?: *full_uv;
+	*full_uv = *full_uv ?: charger->voltage_max_uv;
+	return err ?: pg_read_range(battery->dev, battery->node, "alert-celsius",
+				    &battery->config->gauge);
+}
+
+static int read_capacity(const struct battery *battery, s64 nominal_uv, s64 *capacity_nc)
+{
+	struct device *dev = battery->dev;
+	s64 energy_uwh = 0;
+	int err;
+
+	err = pg_read_number(dev, battery->node, "energy-full-design-microwatt-hours", 1, U32_MAX, 1,
+			     &energy_uwh);
+	if (energy_uwh)
+		*capacity_nc = pg_clamp(pg_muldiv(energy_uwh, PG_UAH_NC * PG_MILLION, nominal_uv),
+					PG_CAPACITY_MIN_NC, PG_CAPACITY_MAX_NC);
+	err = err ?: pg_read_number(dev, battery->node, "charge-full-design-microamp-hours", 1,
+				    CAPACITY_MAX_UAH, PG_UAH_NC, capacity_nc);
+	err = err ?: pg_read_number(dev, dev_fwnode(dev), "pulsegauge,capacity-microamp-hours", 1,
+				    CAPACITY_MAX_UAH, PG_UAH_NC, capacity_nc);
+	if (!err && !*capacity_nc)
+		return dev_err_probe(dev, -EINVAL, "%s is required\n",
+				     battery->node ? "charge-full-design-microamp-hours" :
+						     "pulsegauge,capacity-microamp-hours");
+	return err;
+}
+
+/* One table serves all temperatures, so this takes the one nearest to the room's. */
+static int choose_table(const struct battery *battery)
+{
+	int count = fwnode_property_count_u32(battery->node, "ocv-capacity-celsius"), best = 0, i;
+	s32 celsius[OCV_TABLES_MAX];
+
+	if (count <= 0)
+		return 0;
+	if (count > OCV_TABLES_MAX ||
+	    fwnode_property_read_u32_array(battery->node, "ocv-capacity-celsius", celsius, count))
+		return dev_err_probe(battery->dev, -EINVAL,
+				     "ocv-capacity-celsius must hold at most %d temperatures\n",
+				     OCV_TABLES_MAX);
+	for (i = 1; i < count; i++)
+		if (pg_abs(celsius[i] - 25LL) < pg_abs(celsius[best] - 25LL))
+			best = i;
+	return best;
+}
+
+static int compare_points(const void *a, const void *b)
+{
+	return ((const struct pg_curve_point *)a)->percent - ((const struct pg_curve_point *)b)->percent;
+}
+
+static const char *take_table(struct pg_profile *profile, struct pg_curve_point *points, int count)
+{
+	int i;
+
+	for (i = 0; i < count; i++) {
+		/* The binding puts the voltage first. */
+		swap(points[i].percent, points[i].voltage_uv);
+		if (points[i].percent < 0 || points[i].percent > 100 || points[i].voltage_uv < 0)
+			return "it must pair microvolts with 0 to 100 per cent";
+		points[i].voltage_uv /= profile->cells;
+	}
+	sort(points, count, sizeof(*points), compare_points, NULL);
+	for (i = 1; i < count; i++)
+		if (points[i].percent == points[i - 1].percent)
+			return "a percentage is given twice";
+
+	pg_profile_set_table(profile, points, count);
+	profile->origin = PG_ORIGIN_TABLE;
+	profile->rest_error_uv /= 2;
+	if (profile->discharged_uv[PG_CURVE_POINTS - 1] > profile->full_uv + profile->full_uv / 8 ||
+	    profile->discharged_uv[PG_CURVE_POINTS / 2] < pg_chemistry_of(profile)->empty_uv)
+		return "its voltages do not suit the chemistry and pulsegauge,cells-in-series";
+	return pg_profile_fault(profile);
+}
+
+static int read_table(const struct battery *battery)
+{
+	int table = choose_table(battery), count;
+	char name[sizeof("ocv-capacity-table-") + 10];
+	struct pg_curve_point *points;
+	const char *fault;
+
+	if (table < 0)
+		return table;
+	snprintf(name, sizeof(name), "ocv-capacity-table-%d", table);
+	if (!table && !fwnode_property_present(battery->node, name))
+		return 0;
+	count = fwnode_property_count_u32(battery->node, name);
+	if (count < 4 || count > 2 * OCV_ROWS_MAX || count % 2)
+		return dev_err_probe(battery->dev, -EINVAL, "%s must hold 2 to %d pairs\n", name,
+				     OCV_ROWS_MAX);
+
+	points = kcalloc(count / 2, sizeof(*points), GFP_KERNEL);
+	if (!points)
+		return -ENOMEM;
+	fwnode_property_read_u32_array(battery->node, name, (u32 *)points, count);
+	fault = take_table(battery->profile, points, count / 2);
+	kfree(points);
+	return fault ? dev_err_probe(battery->dev, -EINVAL, "%s: %s\n", name, fault) : 0;
+}
+
+static int check_voltage(const struct battery *battery, const char *name, s64 voltage_uv, s64 low_uv,
+			 s64 high_uv)
+{
+	int cells = battery->profile->cells;
+
+	if (!voltage_uv || (voltage_uv >= low_uv * cells && voltage_uv <= high_uv * cells))
+		return 0;
+	return dev_err_probe(battery->dev, -EINVAL,
+			     "%s must be %lld to %lld for %s with pulsegauge,cells-in-series = %d\n",
+			     name, low_uv * cells, high_uv * cells,
+			     pg_chemistry_of(battery->profile)->name, cells);
+}
+
+static int check_voltages(const struct battery *battery, s64 full_uv, s64 own_cutoff_uv)
+{
+	const struct pg_chemistry_info *info = pg_chemistry_of(battery->profile);
+	const struct pg_config *config = battery->config;
+	s64 middle_uv = info->rest_mv[PG_GENERIC_POINTS / 2] * 1000LL;
+	/* High-voltage lithium cells end at 4.45 V. */
+	s64 top_uv = info->limit_uv + info->limit_uv / 24;
+
+	return check_voltage(battery, "voltage-max-design-microvolt", full_uv, middle_uv, top_uv) ?:
+	       check_voltage(battery, "constant-charge-voltage-max-microvolt",
+			     config->charger.voltage_max_uv, middle_uv, top_uv) ?:
+	       check_voltage(battery, "voltage-min-design-microvolt", config->gauge.cutoff_uv,
+			     info->dead_uv, middle_uv) ?:
+	       check_voltage(battery, "pulsegauge,cutoff-microvolt", own_cutoff_uv, info->dead_uv,
+			     middle_uv) ?:
+	       check_voltage(battery, "precharge-upper-limit-microvolt", config->charger.precharge_uv,
+			     info->dead_uv, middle_uv);
+}
+
+static int read_battery(const struct battery *battery)
+{
+	s64 cells = 0, capacity_nc = 0, full_uv = 0, cutoff_uv = 0, resistance_uohm = 0;
+	struct pg_profile *profile = battery->profile;
+	const struct pg_chemistry_info *info;
+	struct device *dev = battery->dev;
+	int chemistry, err;
+
+	err = read_chemistry(battery, &chemistry) ?: read_limits(battery, &full_uv);
+	err = err ?: pg_read_number(dev, dev_fwnode(dev), "pulsegauge,cells-in-series", 1,
+				    PG_CELLS_MAX, 1, &cells);
+	err = err ?: pg_read_number(dev, dev_fwnode(dev), "pulsegauge,cutoff-microvolt",
+				    BATTERY_MIN_UV, BATTERY_MAX_UV, 1, &cutoff_uv);
+	err = err ?: pg_read_number(dev, battery->node, "factory-internal-resistance-micro-ohms", 1,
+				    U32_MAX, 1, &resistance_uohm);
+	if (err)
+		return err;
+
+	info = &pg_chemistries[chemistry];
+	cells = cells ?: pg_clamp(div_s64(full_uv + info->full_uv / 2, info->full_uv), 1, PG_CELLS_MAX);
+	err = read_capacity(battery, cells * info->rest_mv[PG_GENERIC_POINTS / 2] * 1000, &capacity_nc);
+	if (err)
+		return err;
+
+	pg_profile_generic(profile, chemistry, capacity_nc, cells);
+	err = check_voltages(battery, full_uv, cutoff_uv);
+	if (err)
+		return err;
+	battery->config->gauge.cutoff_uv = cutoff_uv ?: battery->config->gauge.cutoff_uv;
+	profile->full_uv = div_s64(full_uv, cells) ?: profile->full_uv;
+	if (resistance_uohm)
+		pg_profile_set_resistance(profile, resistance_uohm);
+	return battery->node ? read_table(battery) : 0;
+}
+
+int pg_read_battery(struct device *dev, struct pg_profile *profile, struct pg_config *config)
+{
+	struct battery battery = { .dev = dev, .profile = profile, .config = config };
+	int err;
+
+	if (device_property_present(dev, "monitored-battery")) {
+		battery.node = fwnode_find_reference(dev_fwnode(dev), "monitored-battery", 0);
+		if (IS_ERR(battery.node))
+			return dev_err_probe(dev, -EINVAL, "monitored-battery points at no node\n");
+	}
+	if (battery.node && fwnode_property_match_string(battery.node, "compatible",
+							 "simple-battery") < 0)
+		err = dev_err_probe(dev, -EINVAL, "monitored-battery must be a simple-battery\n");
+	else
+		err = read_battery(&battery);
+	fwnode_handle_put(battery.node);
+	return err;
+}

@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The host's own interrupts: an LTC4150's ticks, the load's wake-ups, and the input's pin. */
+#include <linux/delay.h>
+#include <linux/interrupt.h>
+
+#include "pulsegauge.h"
+
+/* At the top of its range an LTC4150 ticks every 0.6 s. Anything much faster is noise. */
+#define TICK_GAP_MIN_US	50000
+#define CLEAR_US	25
+
+int pg_edges_get(struct pg_device *pg)
+{
+	struct pg_edges *edges = &pg->edges;
+
+	mutex_init(&edges->tick_lock);
+	spin_lock_init(&edges->lock);
+	edges->counts.state = PG_VALID;
+	return pg_get_gpio(pg, "tick", GPIOD_IN, &edges->tick) ?:
+	       pg_get_gpio(pg, "polarity", GPIOD_IN, &edges->polarity) ?:
+	       pg_get_gpio(pg, "clear", GPIOD_OUT_LOW, &edges->clear) ?:
+	       pg_get_gpio(pg, "shutdown", GPIOD_OUT_LOW, &edges->shutdown) ?:
+	       pg_get_gpio(pg, "event", GPIOD_IN, &edges->event) ?:
+	       pg_get_gpio(pg, "input-online", GPIOD_IN, &edges->online);
+}
+
+/* With a clear line the chip holds a tick until it is taken, so only a held one is real. */
+static void take_tick(struct pg_device *pg)
+{
+	struct pg_edges *edges = &pg->edges;
+	bool charging, wake = false;
+	s64 now_us = pg_now_us();
+	unsigned long flags;
+
+	mutex_lock(&edges->tick_lock);
+	if (edges->clear && gpiod_get_value_cansleep(edges->tick) <= 0)
+		goto out;
+
+	charging = gpiod_get_value_cansleep(edges->polarity) > 0;
+	spin_lock_irqsave(&edges->lock, flags);
+	if (!edges->counts.tick_us || now_us - edges->counts.tick_us >= TICK_GAP_MIN_US) {
+		edges->counts.ticks += charging ? -1 : 1;
+		wake = edges->wake_on_tick;
+	}
+	edges->counts.tick_us = now_us;
+	spin_unlock_irqrestore(&edges->lock, flags);
+
+	if (edges->clear) {
+		gpiod_set_value_cansleep(edges->clear, 1);
+		usleep_range(CLEAR_US, 4 * CLEAR_US);
+		gpiod_set_value_cansleep(edges->clear, 0);
+	}
+out:
+	mutex_unlock(&edges->tick_lock);
+	if (wake)
+		pg_work_now(pg);
+}
+
+static irqreturn_t tick_thread(int irq, void *data)
+{
+	take_tick(data);
+	return IRQ_HANDLED;
+}
+
+void pg_edges_add_event(struct pg_device *pg)
+{
+	struct pg_edges *edges = &pg->edges;
+	unsigned long flags;
+	bool wake;
+
+	spin_lock_irqsave(&edges->lock, flags);
+	wake = pg_counts_add_event(&edges->counts, pg_now_us(), edges->debounce_us) &&
+	       edges->wake_on_event;
+	spin_unlock_irqrestore(&edges->lock, flags);
+	if (wake)
+		pg_work_now(pg);
+}
+
+static irqreturn_t event_handler(int irq, void *data)
+{
+	pg_edges_add_event(data);
+	return IRQ_HANDLED;
+}
+
+static irqreturn_t online_handler(int irq, void *data)
+{
+	pg_notify(data);
+	return IRQ_HANDLED;
+}
+
+static unsigned long to_active(struct gpio_desc *gpio)
+{
+	return gpiod_is_active_low(gpio) ? IRQF_TRIGGER_FALLING : IRQF_TRIGGER_RISING;
+}
+
+int pg_edges_listen(struct pg_device *pg)
+{
+	struct pg_edges *edges = &pg->edges;
+	struct device *dev = pg->dev;
+	int irq, err;
+
+	if (edges->tick) {
+		irq = gpiod_to_irq(edges->tick);
+		err = irq < 0 ? irq : devm_request_threaded_irq(dev, irq, NULL, tick_thread,
+								IRQF_ONESHOT | to_active(edges->tick),
+								"pulsegauge-tick", pg);
+		if (err)
+			return dev_err_probe(dev, err, "tick-gpios gives no interrupt\n");
+	}
+	if (edges->event) {
+		irq = gpiod_to_irq(edges->event);
+		err = irq < 0 ? irq : devm_request_any_context_irq(dev, irq, event_handler,
+								   to_active(edges->event),
+								   "pulsegauge-event", pg);
+		if (err < 0)
+			return dev_err_probe(dev, err, "event-gpios gives no interrupt\n");
+	}
+
+	/* This pin is read at every step, so it can do without an interrupt. */
+	irq = edges->online ? gpiod_to_irq(edges->online) : -ENXIO;
+	if (irq < 0)
+		return irq == -EPROBE_DEFER ? irq : 0;
+	err = devm_request_any_context_irq(dev, irq, online_handler,
+					   IRQF_TRIGGER_RISING | IRQF_TRIGGER_FALLING,
+					   "pulsegauge-input", pg);
+	return err < 0 ? dev_err_probe(dev, err, "input-online-gpios gives no interrupt\n") : 0;
+}
+
+void pg_edges_read(struct pg_device *pg, struct pg_readings *readings)
+{
+	struct pg_edges *edges = &pg->edges;
+	int online;
+
+	/* A tick whose edge was missed would stay latched and hide all later ones. */
+	if (edges->tick && edges->clear)
+		take_tick(pg);
+
+	spin_lock_irq(&edges->lock);
+	readings->counts = edges->counts;
+	spin_unlock_irq(&edges->lock);
+
+	if (edges->online) {
+		online = gpiod_get_value_cansleep(edges->online);
+		readings->sample.input_online = (struct pg_reading) {
+			online < 0 ? PG_FAILED : PG_VALID, online > 0
+		};
+	}
+}
+
+/* @seen are the counts that the orders were based on; an edge since then must not be slept on. */
+void pg_edges_apply(struct pg_device *pg, const struct pg_orders *orders,
+		    const struct pg_counts *seen)
+{
+	struct pg_edges *edges = &pg->edges;
+	bool missed;
+
+	gpiod_set_value_cansleep(edges->shutdown, !orders->counter_on);
+
+	spin_lock_irq(&edges->lock);
+	edges->wake_on_event = orders->wake_on_event;
+	edges->wake_on_tick = orders->wake_on_tick;
+	missed = (edges->event && orders->wake_on_event && edges->counts.events != seen->events) ||
+		 (edges->tick && orders->wake_on_tick && edges->counts.ticks != seen->ticks);
+	spin_unlock_irq(&edges->lock);
+	if (missed)
+		pg_work_now(pg);
+}

@@ -1,0 +1,252 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The front end for a microcontroller with the pulsegauge firmware. It does what
+ * a sleeping or switched-off host cannot; all estimation stays here. It knows
+ * only its ADC's scale, so the device tree describes what is wired to it.
+ */
+#include <linux/delay.h>
+#include <linux/interrupt.h>
+
+#include "companion.h"
+
+#define REFERENCE_UV	1100000
+#define CUT_DELAY_S	30
+/* The companion watches the voltage each second, and raises its alert if need be. */
+#define POLL_US		(4 * PG_SECOND_US)
+
+#define READING(name)	words[PGC_REG_##name - PGC_REG_FLAGS]
+
+static int fetch(struct pg_companion *companion, u16 *words)
+{
+	int attempts = 4, err = regmap_write(companion->regmap, PGC_REG_COMMAND, PGC_COMMAND_SAMPLE);
+
+	/* Saving its settings keeps it busy for longer. */
+	for (; !err; msleep(50)) {
+		usleep_range(PGC_SAMPLE_US, PGC_SAMPLE_US + 500);
+		err = regmap_bulk_read(companion->regmap, PGC_REG_FLAGS, words, PGC_READINGS);
+		if (err || !(READING(FLAGS) & PGC_FLAG_BUSY))
+			return err;
+		err = attempts-- ? 0 : -ETIMEDOUT;
+	}
+	return err;
+}
+
+/* Ages come in whole seconds, and the edge was after the reading that lacked it. */
+static s64 edge_time_us(const struct pg_companion *companion, s64 now_us, u16 age_s)
+{
+	return max(now_us - age_s * PG_SECOND_US - PG_SECOND_US / 2, companion->read_us + 1);
+}
+
+static void take_counts(struct pg_companion *companion, const u16 *words)
+{
+	u32 events = pgc_pair(&READING(EVENTS)), ticks = pgc_pair(&READING(TICKS));
+	s64 now_us = ktime_to_us(ktime_get_boottime());
+	struct pg_counts *counts = &companion->counts;
+	bool reset = READING(FLAGS) & PGC_FLAG_RESET;
+
+	counts->restarted = reset && counts->state == PG_VALID &&
+			    (!companion->resetting || events < counts->events);
+	if (counts->restarted)
+		dev_warn_ratelimited(companion->frontend.dev, "the companion was reset\n");
+	if (reset || READING(FLAGS) & PGC_FLAG_SILENCE)
+		companion->in_step = false;
+	companion->resetting = reset &&
+			       regmap_write(companion->regmap, PGC_REG_COMMAND, PGC_COMMAND_CLEAR_RESET);
+
+	if (events && events != counts->events)
+		counts->event_us = edge_time_us(companion, now_us, READING(EVENT_AGE_S));
+	if (ticks && ticks != counts->ticks)
+		counts->tick_us = edge_time_us(companion, now_us, READING(TICK_AGE_S));
+	counts->state = PG_VALID;
+	counts->events = events;
+	counts->ticks = ticks;
+	companion->read_us = now_us;
+}
+
+static struct pg_reading to_reading(const struct pg_companion *companion,
+				    const struct pg_scale *scale, int err, u16 raw)
+{
+	if (!scale->over)
+		return (struct pg_reading) { PG_ABSENT };
+	return err ? (struct pg_reading) { PG_FAILED } :
+		     pg_valid(pg_companion_value(companion, scale, raw));
+}
+
+static void pg_companion_read(struct pg_frontend *frontend, bool counter_on,
+			      struct pg_readings *readings)
+{
+	struct pg_companion *companion = to_companion(frontend);
+	struct pg_sample *sample = &readings->sample;
+	u16 words[PGC_READINGS] = {};
+	int err = fetch(companion, words);
+
+	sample->voltage_uv = to_reading(companion, &companion->voltage, err, READING(VOLTAGE));
+	sample->temp_mdegc = to_reading(companion, &companion->temperature, err, READING(TEMPERATURE));
+	readings->input_uv = to_reading(companion, &companion->input, err, READING(INPUT));
+	if (counter_on)
+		sample->current_na = to_reading(companion, &companion->amps, err, READING(CURRENT));
+
+	if (!err)
+		take_counts(companion, words);
+	if (frontend->can & (PG_CAN_TICKS | PG_CAN_EVENTS))
+		readings->counts = err ? (struct pg_counts) { PG_FAILED } : companion->counts;
+}
+
+static int pg_companion_configure(struct pg_frontend *frontend, struct pg_config *config)
+{
+	struct pg_companion *companion = to_companion(frontend);
+	struct pg_counter_config *counter = &config->counter;
+
+	if (frontend->can & PG_CAN_EVENTS && counter->kind != PG_COUNTER_TICKS)
+		return dev_err_probe(frontend->dev, -EINVAL,
+				     "pulsegauge,count-events needs pulsegauge,counter-shunt-micro-ohms\n");
+	counter->counts_asleep = frontend->can & PG_CAN_TICKS;
+	counter->remote = counter->counts_asleep;
+	config->pulse.sample_us = max_t(s64, config->pulse.sample_us, PGC_STEP_MIN_US);
+	if (!counter->events && !config->gauge.poll_us)
+		config->gauge.poll_us = POLL_US;
+
+	PGC_SETTING(companion, DEBOUNCE_S) = max(div_s64(counter->event_us ?: PG_EVENT_US,
+							 2 * PG_SECOND_US), 1LL);
+	if (config->charger.kind == PG_CHARGER_AUTONOMOUS)
+		PGC_SETTING(companion, OPTIONS) |= PGC_OPTION_AUTONOMOUS;
+	if (config->charger.kind && frontend->can & PG_CAN_TEMPERATURE)
+		PGC_SETTING(companion, OPTIONS) |= PGC_OPTION_THERMOMETER;
+	return 0;
+}
+
+static const struct pg_frontend_ops pg_companion_ops = {
+	.configure = pg_companion_configure,
+	.read = pg_companion_read,
+	.apply = pg_companion_apply,
+	.capture = pg_companion_capture,
+	.two_point = pg_companion_two_point,
+	.resistance = pg_companion_resistance,
+	.power_off = pg_companion_power_off,
+};
+
+static int identify(struct pg_companion *companion)
+{
+	static const struct {
+		const char *property;
+		u16 needs;
+		unsigned int gives;
+	} features[] = {
+		{ "pulsegauge,input-divider-ohms", PGC_CAN_INPUT, PG_CAN_INPUT_VOLTAGE },
+		{ "pulsegauge,temperature-sensor-microvolt", PGC_CAN_TEMPERATURE, PG_CAN_TEMPERATURE },
+		{ "shunt-resistor-micro-ohms", PGC_CAN_CURRENT, PG_CAN_CURRENT },
+		{ "pulsegauge,counter-shunt-micro-ohms", PGC_CAN_COUNT, PG_CAN_TICKS },
+		{ "pulsegauge,count-events", PGC_CAN_COUNT, PG_CAN_EVENTS },
+		{ "pulsegauge,pulse-current-microamp", PGC_CAN_PULSE, PG_CAN_PULSE },
+		{ "pulsegauge,charger", PGC_CAN_CHARGE, PG_CAN_CHARGE },
+		{ "pulsegauge,host-switch", PGC_CAN_SWITCH_HOST },
+		{ "pulsegauge,probe-capacitor-picofarads", PGC_CAN_CAPACITOR },
+	};
+	struct device *dev = companion->frontend.dev;
+	u16 words[PGC_REG_CAPABILITIES + 1];
+	int err, i;
+
+	err = regmap_bulk_read(companion->regmap, PGC_REG_IDENTITY, words, ARRAY_SIZE(words));
+	if (err || words[PGC_REG_IDENTITY] != PGC_IDENTITY)
+		return dev_err_probe(dev, err ?: -EINVAL, "no companion answers at the address in reg\n");
+	if (words[PGC_REG_PROTOCOL] != PGC_PROTOCOL)
+		return dev_err_probe(dev, -EPROTONOSUPPORT,
+				     "the companion speaks protocol version %u, and this driver version %u\n",
+				     words[PGC_REG_PROTOCOL], PGC_PROTOCOL);
+
+	for (i = 0; i < ARRAY_SIZE(features); i++) {
+		if (!device_property_present(dev, features[i].property))
+			continue;
+		if (!(words[PGC_REG_CAPABILITIES] & features[i].needs))
+			return dev_err_probe(dev, -EINVAL, "this companion cannot serve %s\n",
+					     features[i].property);
+		companion->frontend.can |= features[i].gives;
+	}
+	err = regmap_bulk_read(companion->regmap, PGC_REG_OPTIONS, companion->saved, PGC_SETTINGS);
+	return err ? dev_err_probe(dev, err, "cannot read the companion's settings\n") : 0;
+}
+
+static int read_wiring(struct pg_companion *companion)
+{
+	s64 cut_delay_s = CUT_DELAY_S, capacitor_pf = 0;
+	struct device *dev = companion->frontend.dev;
+	unsigned int can = companion->frontend.can;
+	int err;
+
+	if (!device_property_present(dev, "pulsegauge,divider-ohms"))
+		return dev_err_probe(dev, -EINVAL, "pulsegauge,divider-ohms is required\n");
+	companion->reference_nv = REFERENCE_UV * 1000LL;
+	err = pg_read_divider(dev, "pulsegauge,divider-ohms", &companion->voltage) ?:
+	      pg_read_number(dev, dev_fwnode(dev), "pulsegauge,reference-microvolt", 500000, 5500000,
+			     1000, &companion->reference_nv) ?:
+	      pg_read_number(dev, dev_fwnode(dev), "pulsegauge,cut-delay-sec", 1, 3600, 1,
+			     &cut_delay_s) ?:
+	      pg_read_number(dev, dev_fwnode(dev), "pulsegauge,probe-capacitor-picofarads", 1000,
+			     U32_MAX, 1, &capacitor_pf);
+	if (!err && can & PG_CAN_INPUT_VOLTAGE)
+		err = pg_read_divider(dev, "pulsegauge,input-divider-ohms", &companion->input);
+	if (!err && can & PG_CAN_CURRENT)
+		err = pg_read_shunt(dev, &companion->amps);
+	if (!err && can & PG_CAN_TEMPERATURE)
+		err = pg_read_thermometer(dev, &companion->temperature);
+	if (!err && companion->temperature.over < 0)
+		return dev_err_probe(dev, -EINVAL,
+				     "pulsegauge,temperature-sensor-microvolt must rise with the temperature\n");
+
+	companion->capacitor_nf = div_s64(capacitor_pf, 1000);
+	PGC_SETTING(companion, CUT_DELAY_S) = cut_delay_s;
+	if (device_property_present(dev, "pulsegauge,host-switch"))
+		PGC_SETTING(companion, OPTIONS) = PGC_OPTION_SWITCH_HOST;
+	return err;
+}
+
+/* The line stays low until the readings are read, so it has to be taken by its edge. */
+static irqreturn_t alert_handler(int irq, void *data)
+{
+	pg_notify(data);
+	return IRQ_HANDLED;
+}
+
+static int pg_companion_probe(struct i2c_client *client)
+{
+	struct device *dev = &client->dev;
+	struct pg_companion *companion;
+	int err;
+
+	if (!i2c_check_functionality(client->adapter, I2C_FUNC_I2C))
+		return dev_err_probe(dev, -EOPNOTSUPP, "the adapter cannot make plain transfers\n");
+
+	companion = devm_kzalloc(dev, sizeof(*companion), GFP_KERNEL);
+	if (!companion)
+		return -ENOMEM;
+	companion->frontend = (struct pg_frontend) { .dev = dev, .ops = &pg_companion_ops };
+	companion->regmap = pg_companion_regmap(client);
+	if (IS_ERR(companion->regmap))
+		return PTR_ERR(companion->regmap);
+
+	err = identify(companion) ?: read_wiring(companion) ?: devm_pg_register(&companion->frontend);
+	if (err || client->irq <= 0)
+		return err;
+	err = devm_request_any_context_irq(dev, client->irq, alert_handler, IRQF_TRIGGER_FALLING,
+					   "pulsegauge-alert", companion->frontend.gauge);
+	return err < 0 ? dev_err_probe(dev, err, "cannot request the alert in interrupts\n") : 0;
+}
+
+static const struct of_device_id pg_companion_of_match[] = {
+	{ .compatible = "pulsegauge,companion" },
+	{ }
+};
+MODULE_DEVICE_TABLE(of, pg_companion_of_match);
+
+static struct i2c_driver pg_companion_driver = {
+	.driver = {
+		.name = "pulsegauge-companion",
+		.of_match_table = pg_companion_of_match,
+		.pm = pm_sleep_ptr(&pg_pm_ops),
+	},
+	.pg_i2c_probe = pg_companion_probe,
+};
+module_i2c_driver(pg_companion_driver);
+
+MODULE_DESCRIPTION("pulsegauge front end for the companion microcontroller");
+MODULE_LICENSE("GPL");

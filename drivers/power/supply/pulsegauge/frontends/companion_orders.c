@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Keeps the companion's outputs, and the levels that it acts on alone, as the gauge wants them. */
+#include "companion.h"
+
+/* An EEPROM lasts for 100000 writes, which is then eleven years at the worst. */
+#define SAVE_EVERY_US	PG_HOUR_US
+/* A level is sent once it has moved by a step of a 10-bit ADC, and saved after eight. */
+#define SEND_STEP	64
+#define SAVE_STEP	512
+
+static void translate(struct pg_companion *companion, const struct pg_levels *levels)
+{
+	const struct pg_scale *voltage = &companion->voltage;
+	s64 drop_per_ms_uv = pg_rescale(levels->peak_na, 1000, max(companion->capacitor_nf, 1LL));
+
+	PGC_SETTING(companion, CUTOFF) = pg_companion_raw(companion, voltage, levels->cutoff_uv);
+	PGC_SETTING(companion, ENABLE) = pg_companion_raw(companion, voltage, levels->enable_uv);
+	PGC_SETTING(companion, DROP) = pg_companion_raw(companion, voltage, levels->drop_uv);
+	PGC_SETTING(companion, RESTART) = pg_companion_raw(companion, voltage, levels->restart_uv);
+	PGC_SETTING(companion, CHARGE_LIMIT) = pg_companion_raw(companion, voltage,
+								levels->charge_limit_uv);
+	if (companion->capacitor_nf)
+		PGC_SETTING(companion, DROP_PER_MS) = pg_companion_raw(companion, voltage,
+								       drop_per_ms_uv);
+	if (companion->frontend.can & PG_CAN_INPUT_VOLTAGE)
+		PGC_SETTING(companion, INPUT_LEVEL) = pg_companion_raw(companion, &companion->input,
+								       levels->charge_limit_uv);
+	if (PGC_SETTING(companion, OPTIONS) & PGC_OPTION_THERMOMETER) {
+		PGC_SETTING(companion, COLD) = pg_companion_raw(companion, &companion->temperature,
+								levels->cold_mdegc);
+		PGC_SETTING(companion, HOT) = pg_companion_raw(companion, &companion->temperature,
+							       levels->hot_mdegc);
+	}
+}
+
+static bool has_moved(const u16 *now, const u16 *then, int step)
+{
+	int reg;
+
+	for (reg = PGC_REG_OPTIONS; reg < PGC_REGISTERS; reg++, now++, then++)
+		if (abs(*now - *then) >= (reg >= PGC_REG_CUTOFF && reg <= PGC_REG_INPUT_LEVEL ? step : 1))
+			return true;
+	return false;
+}
+
+static int send_settings(struct pg_companion *companion)
+{
+	int err;
+
+	if (!companion->in_step || has_moved(companion->settings, companion->sent, SEND_STEP)) {
+		err = regmap_bulk_write(companion->regmap, PGC_REG_OPTIONS, companion->settings,
+					PGC_SETTINGS);
+		if (err)
+			return err;
+		memcpy(companion->sent, companion->settings, sizeof(companion->sent));
+	}
+	if (companion->read_us < companion->save_due_us ||
+	    !has_moved(companion->sent, companion->saved, SAVE_STEP))
+		return 0;
+
+	err = regmap_write(companion->regmap, PGC_REG_COMMAND, PGC_COMMAND_SAVE);
+	if (err)
+		return err;
+	memcpy(companion->saved, companion->sent, sizeof(companion->saved));
+	companion->save_due_us = companion->read_us + SAVE_EVERY_US;
+	return 0;
+}
+
+void pg_companion_apply(struct pg_frontend *frontend, const struct pg_orders *orders,
+			const struct pg_levels *levels)
+{
+	struct pg_companion *companion = to_companion(frontend);
+	u16 outputs[] = {
+		orders->counter_on && frontend->can & PG_CAN_TICKS,
+		orders->charge.enabled ? pg_rescale(orders->charge.setting_ppm, U16_MAX, PG_MILLION) : 0,
+	};
+	int err = 0;
+
+	/* Before the first good reading there are no levels, and the saved ones stand. */
+	if (levels->restart_uv) {
+		translate(companion, levels);
+		err = send_settings(companion);
+	}
+	if (!companion->in_step || memcmp(outputs, companion->outputs, sizeof(outputs)))
+		err = regmap_bulk_write(companion->regmap, PGC_REG_COUNTER, outputs,
+					ARRAY_SIZE(outputs)) ?: err;
+	memcpy(companion->outputs, outputs, sizeof(outputs));
+	companion->in_step = !err;
+}
+
+void pg_companion_power_off(struct pg_frontend *frontend)
+{
+	if (regmap_write(to_companion(frontend)->regmap, PGC_REG_COMMAND,
+			 PGC_COMMAND_SAVE | PGC_COMMAND_POWER_OFF))
+		dev_err(frontend->dev, "cannot tell the companion to cut the power\n");
+}

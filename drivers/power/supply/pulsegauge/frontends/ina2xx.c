@@ -1,0 +1,254 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The front end that drives an INA219 or INA226 itself. Raspberry Pi kernels have
+ * no IIO driver for them, and that driver never powers the chip down.
+ *
+ * It reads the shunt voltage and not the current register, so a chip that has
+ * lost its calibration in a brown-out still reads right.
+ */
+#include <linux/bitfield.h>
+#include <linux/delay.h>
+#include <linux/i2c.h>
+
+#include "../frontend.h"
+
+#define INA_CONFIG		0x00
+#define INA_SHUNT		0x01
+#define INA_BUS			0x02
+#define INA226_MANUFACTURER	0xfe
+#define INA226_TI		0x5449
+
+#define INA_MODE_OFF		0
+#define INA_MODE_BUS_ONCE	2
+#define INA_MODE_BUS		6
+#define INA_MODE_BOTH		7
+
+/* The 32 V and 320 mV ranges, then the number of samples for each ADC as 8 + its logarithm. */
+#define INA219_ADCS(bus, shunt)		(0x3800 | (8 + (bus)) << 7 | (8 + (shunt)) << 3)
+/* The codes of the averaging and of the two conversion times. */
+#define INA226_ADCS(mean, bus, shunt)	(0x4000 | (mean) << 9 | (bus) << 6 | (shunt) << 3)
+
+/* A chip that was reset is set up again within this many readings. */
+#define REFRESH_READINGS	32
+
+enum pace {
+	PACE_OFF,
+	PACE_VOLTAGE_ONCE,
+	PACE_QUICK,		/* the voltage alone, during a pulse */
+	PACE_LOOP,		/* for a charge loop */
+	PACE_WINDOW,
+	PACE_STEADY,		/* averages over as much of a second as the chip can */
+	PACES
+};
+
+struct ina_chip {
+	s32 shunt_nv;
+	s32 bus_uv;
+	int bus_shift;
+	s32 offset_nv;
+	bool has_id;
+	struct {
+		u16 config;
+		u32 period_us;
+	} paces[PACES];
+};
+
+struct pg_ina {
+	struct pg_frontend frontend;
+	struct i2c_client *client;
+	const struct ina_chip *chip;
+	s64 shunt_uohm;		/* negative if the sensor is reversed */
+	enum pace counting;
+	int pace;		/* the chip's, or -1 if not known */
+	ktime_t ready;
+	unsigned int readings;
+};
+
+static const struct ina_chip ina219 = {
+	.shunt_nv = 10000, .bus_uv = 4000, .bus_shift = 3, .offset_nv = 40000,
+	.paces = {
+		[PACE_OFF] = { INA219_ADCS(0, 0) | INA_MODE_OFF },
+		[PACE_VOLTAGE_ONCE] = { INA219_ADCS(2, 0) | INA_MODE_BUS_ONCE, 2500 },
+		[PACE_QUICK] = { INA219_ADCS(0, 0) | INA_MODE_BUS, 600 },
+		[PACE_LOOP] = { INA219_ADCS(4, 5) | INA_MODE_BOTH, 28000 },
+		[PACE_WINDOW] = { INA219_ADCS(2, 7) | INA_MODE_BOTH, 77000 },
+		[PACE_STEADY] = { INA219_ADCS(6, 7) | INA_MODE_BOTH, 112000 },
+	},
+};
+
+static const struct ina_chip ina226 = {
+	.shunt_nv = 2500, .bus_uv = 1250, .offset_nv = 4000, .has_id = true,
+	.paces = {
+		[PACE_OFF] = { INA226_ADCS(0, 4, 4) | INA_MODE_OFF },
+		[PACE_VOLTAGE_ONCE] = { INA226_ADCS(0, 4, 4) | INA_MODE_BUS_ONCE, 1300 },
+		[PACE_QUICK] = { INA226_ADCS(0, 3, 3) | INA_MODE_BUS, 700 },
+		[PACE_LOOP] = { INA226_ADCS(2, 4, 4) | INA_MODE_BOTH, 39000 },
+		[PACE_WINDOW] = { INA226_ADCS(4, 0, 4) | INA_MODE_BOTH, 170000 },
+		[PACE_STEADY] = { INA226_ADCS(6, 2, 4) | INA_MODE_BOTH, 800000 },
+	},
+};
+
+static struct pg_ina *to_ina(struct pg_frontend *frontend)
+{
+	return container_of(frontend, struct pg_ina, frontend);
+}
+
+static int set_pace(struct pg_ina *ina, enum pace pace)
+{
+	int err;
+
+	if (ina->pace == pace && pace != PACE_VOLTAGE_ONCE)
+		return 0;
+	err = i2c_smbus_write_word_swapped(ina->client, INA_CONFIG, ina->chip->paces[pace].config);
+	ina->pace = err ? -1 : pace;
+	ina->ready = ktime_add_us(ktime_get_boottime(), ina->chip->paces[pace].period_us);
+	return err;
+}
+
+/* Until the first conversion at a new pace is over, the registers hold an old one. */
+static int settle_at(struct pg_ina *ina, enum pace pace)
+{
+	int err = set_pace(ina, pace);
+	s64 left_us = ktime_us_delta(ina->ready, ktime_get_boottime());
+
+	if (!err && left_us > 0)
+		usleep_range(left_us, left_us + 100);
+	return err;
+}
+
+static int pg_ina_read_voltage(struct pg_frontend *frontend, s64 *voltage_uv)
+{
+	struct pg_ina *ina = to_ina(frontend);
+	int raw = i2c_smbus_read_word_swapped(ina->client, INA_BUS);
+
+	*voltage_uv = (s64)(max(raw, 0) >> ina->chip->bus_shift) * ina->chip->bus_uv;
+	return min(raw, 0);
+}
+
+static void pg_ina_read(struct pg_frontend *frontend, bool counter_on, struct pg_readings *readings)
+{
+	struct pg_sample *sample = &readings->sample;
+	struct pg_ina *ina = to_ina(frontend);
+	enum pace pace = counter_on ? ina->counting : PACE_VOLTAGE_ONCE;
+	int raw = 0, err;
+
+	/* A probe or a resume must not wait for a long average. */
+	if (pace == PACE_STEADY && ina->pace != PACE_STEADY)
+		pace = PACE_LOOP;
+	err = settle_at(ina, pace) ?: pg_ina_read_voltage(frontend, &sample->voltage_uv.value);
+	if (!err && counter_on)
+		raw = i2c_smbus_read_word_swapped(ina->client, INA_SHUNT);
+
+	sample->voltage_uv.state = err ? PG_FAILED : PG_VALID;
+	if (counter_on)
+		sample->current_na = (struct pg_reading) {
+			err || raw < 0 ? PG_FAILED : PG_VALID,
+			div64_s64((s64)(s16)raw * ina->chip->shunt_nv * PG_MILLION, ina->shunt_uohm)
+		};
+
+	if (err || raw < 0 || (++ina->readings % REFRESH_READINGS == 0 &&
+			       i2c_smbus_read_word_swapped(ina->client, INA_CONFIG) !=
+			       ina->chip->paces[pace].config))
+		ina->pace = -1;
+}
+
+static int pg_ina_set_quick(struct pg_frontend *frontend, bool quick)
+{
+	struct pg_ina *ina = to_ina(frontend);
+
+	return quick ? settle_at(ina, PACE_QUICK) : set_pace(ina, PACE_OFF);
+}
+
+static void pg_ina_apply(struct pg_frontend *frontend, const struct pg_orders *orders,
+			 const struct pg_levels *levels)
+{
+	struct pg_ina *ina = to_ina(frontend);
+
+	set_pace(ina, orders->counter_on && !orders->unwatched ? ina->counting : PACE_OFF);
+}
+
+static int pg_ina_configure(struct pg_frontend *frontend, struct pg_config *config)
+{
+	struct pg_ina *ina = to_ina(frontend);
+
+	if (config->charger.kind == PG_CHARGER_REGULATED)
+		ina->counting = PACE_LOOP;
+	else if (config->counter.kind || (config->gauge.poll_us && config->gauge.poll_us < PG_SECOND_US))
+		ina->counting = PACE_WINDOW;
+	else
+		ina->counting = PACE_STEADY;
+
+	config->counter.sample_us = max_t(s64, config->counter.sample_us,
+					  ina->chip->paces[ina->counting].period_us);
+	return 0;
+}
+
+static const struct pg_frontend_ops pg_ina_ops = {
+	.configure = pg_ina_configure,
+	.read = pg_ina_read,
+	.read_voltage = pg_ina_read_voltage,
+	.set_quick = pg_ina_set_quick,
+	.apply = pg_ina_apply,
+};
+
+static int pg_ina_probe(struct i2c_client *client)
+{
+	struct device *dev = &client->dev;
+	struct pg_ina *ina;
+	int err;
+
+	if (!i2c_check_functionality(client->adapter, I2C_FUNC_SMBUS_WORD_DATA))
+		return dev_err_probe(dev, -EOPNOTSUPP, "the adapter cannot transfer words\n");
+
+	ina = devm_kzalloc(dev, sizeof(*ina), GFP_KERNEL);
+	if (!ina)
+		return -ENOMEM;
+	ina->client = client;
+	ina->pace = -1;
+	ina->chip = device_get_match_data(dev);
+	if (!ina->chip)
+		return -ENODEV;
+
+	err = pg_read_number(dev, dev_fwnode(dev), "shunt-resistor-micro-ohms", 1, U32_MAX, 1,
+			     &ina->shunt_uohm);
+	if (err)
+		return err;
+	if (!ina->shunt_uohm)
+		return dev_err_probe(dev, -EINVAL, "shunt-resistor-micro-ohms is required\n");
+
+	err = i2c_smbus_read_word_swapped(client, ina->chip->has_id ? INA226_MANUFACTURER : INA_CONFIG);
+	if (err < 0)
+		return dev_err_probe(dev, err, "nothing answers at the address in reg\n");
+	if (ina->chip->has_id && err != INA226_TI)
+		return dev_err_probe(dev, -EINVAL, "this is no INA226; check compatible\n");
+
+	ina->frontend = (struct pg_frontend) {
+		.dev = dev,
+		.ops = &pg_ina_ops,
+		.can = PG_CAN_CURRENT,
+		.offset_error_na = div64_s64(ina->chip->offset_nv * PG_MILLION, ina->shunt_uohm),
+	};
+	if (device_property_present(dev, "pulsegauge,discharge-positive"))
+		ina->shunt_uohm = -ina->shunt_uohm;
+	return devm_pg_register(&ina->frontend);
+}
+
+static const struct of_device_id pg_ina_of_match[] = {
+	{ .compatible = "pulsegauge,ina219-gauge", .data = &ina219 },
+	{ .compatible = "pulsegauge,ina226-gauge", .data = &ina226 },
+	{ }
+};
+MODULE_DEVICE_TABLE(of, pg_ina_of_match);
+
+static struct i2c_driver pg_ina_driver = {
+	.driver = {
+		.name = "pulsegauge-ina2xx",
+		.of_match_table = pg_ina_of_match,
+		.pm = pm_sleep_ptr(&pg_pm_ops),
+	},
+	.pg_i2c_probe = pg_ina_probe,
+};
+module_i2c_driver(pg_ina_driver);
+
+MODULE_DESCRIPTION("pulsegauge front end for the INA219 and INA226");
+MODULE_LICENSE("GPL");

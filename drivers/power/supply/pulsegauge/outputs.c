@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The host's own GPIOs, regulators and PWMs that the gauge drives. */
+#include "pulsegauge.h"
+
+int pg_get_gpio(struct pg_device *pg, const char *name, enum gpiod_flags flags,
+		struct gpio_desc **gpio)
+{
+	*gpio = devm_gpiod_get_optional(pg->dev, name, flags);
+	return IS_ERR(*gpio) ? dev_err_probe(pg->dev, PTR_ERR(*gpio), "cannot get %s-gpios\n", name) : 0;
+}
+
+static int get_pwm(struct pg_device *pg, const char *name, struct pwm_device **pwm)
+{
+	struct pwm_state state;
+
+	if (of_property_match_string(pg->dev->of_node, "pwm-names", name) < 0)
+		return 0;
+	*pwm = devm_pwm_get(pg->dev, name);
+	if (IS_ERR(*pwm))
+		return dev_err_probe(pg->dev, PTR_ERR(*pwm), "cannot get %s from pwms\n", name);
+	pwm_init_state(*pwm, &state);
+	return state.period ? 0 : dev_err_probe(pg->dev, -EINVAL, "%s in pwms has no period\n", name);
+}
+
+static int get_regulator(struct pg_device *pg, const char *name, struct pg_regulator *regulator)
+{
+	struct regulator *supply = devm_regulator_get_optional(pg->dev, name);
+
+	if (IS_ERR(supply))
+		return PTR_ERR(supply) == -ENODEV ? 0 :
+		       dev_err_probe(pg->dev, PTR_ERR(supply), "cannot get %s-supply\n", name);
+	regulator->supply = supply;
+	return 0;
+}
+
+/* It stays enabled at 0: the level of a disabled PWM is not defined. */
+static int set_pwm(struct pwm_device *pwm, s64 level_ppm)
+{
+	struct pwm_state state;
+
+	if (!pwm)
+		return 0;
+	pwm_init_state(pwm, &state);
+	pwm_set_relative_duty_cycle(&state, level_ppm, PG_MILLION);
+	state.enabled = true;
+	return pwm_apply_might_sleep(pwm, &state);
+}
+
+static int set_regulator(struct pg_regulator *regulator, bool on)
+{
+	int err;
+
+	if (!regulator->supply || regulator->on == on)
+		return 0;
+	err = on ? regulator_enable(regulator->supply) : regulator_disable(regulator->supply);
+	if (!err)
+		regulator->on = on;
+	return err;
+}
+
+/* The regulator core lets no consumer leave one enabled. */
+static void release_regulators(void *data)
+{
+	struct pg_outputs *outputs = data;
+
+	set_regulator(&outputs->charge_supply, false);
+	set_regulator(&outputs->inhibit_supply, false);
+}
+
+int pg_outputs_get(struct pg_device *pg)
+{
+	const struct pg_charger *charger = &pg->manager.charger;
+	bool regulated = charger->config.kind == PG_CHARGER_REGULATED;
+	struct pg_outputs *outputs = &pg->outputs;
+	int err;
+
+	/* An autonomous charger may be precharging a flat cell; probing must not interrupt it. */
+	err = pg_get_gpio(pg, "pulse", GPIOD_OUT_LOW, &outputs->pulse) ?:
+	      pg_get_gpio(pg, "charge-enable", charger->output.enabled ? GPIOD_OUT_HIGH : GPIOD_OUT_LOW,
+			  &outputs->charge) ?:
+	      pg_get_gpio(pg, "input-enable", GPIOD_OUT_HIGH, &outputs->input) ?:
+	      pg_get_gpio(pg, "load-enable", GPIOD_OUT_HIGH, &outputs->load) ?:
+	      get_pwm(pg, "pulse", &outputs->pulse_pwm) ?:
+	      get_pwm(pg, "charge", &outputs->charge_pwm) ?:
+	      get_regulator(pg, "charge", &outputs->charge_supply) ?:
+	      get_regulator(pg, "charge-inhibit", &outputs->inhibit_supply);
+	if (err)
+		return err;
+
+	outputs->limits_current = outputs->charge_supply.supply && !outputs->charge_pwm &&
+				  regulator_get_current_limit(outputs->charge_supply.supply) >= 0;
+	if (regulated && outputs->charge_supply.supply && !outputs->charge_pwm &&
+	    !outputs->limits_current)
+		return dev_err_probe(pg->dev, -EINVAL, "charge-supply has no current limit to set\n");
+
+	err = pg_outputs_pulse(outputs, 0);
+	if (err)
+		return dev_err_probe(pg->dev, err, "cannot set pulse in pwms\n");
+	return devm_add_action_or_reset(pg->dev, release_regulators, outputs);
+}
+
+static int set_charge(struct pg_outputs *outputs, const struct pg_charge_output *charge)
+{
+	int limit_ua = pg_muldiv(outputs->full_setting_na, charge->setting_ppm, 1000 * PG_MILLION);
+	int err = set_pwm(outputs->charge_pwm, charge->enabled ? charge->setting_ppm : 0);
+	bool enabled = charge->enabled;
+
+	if (!err && enabled && outputs->limits_current)
+		err = regulator_set_current_limit(outputs->charge_supply.supply, 0, limit_ua);
+	/* A source whose setting is not known must not run. */
+	enabled &= !err;
+
+	gpiod_set_value_cansleep(outputs->charge, enabled);
+	gpiod_set_value_cansleep(outputs->input, charge->input_on);
+	return set_regulator(&outputs->charge_supply, enabled) ?:
+	       set_regulator(&outputs->inhibit_supply, !enabled) ?: err;
+}
+
+void pg_outputs_apply(struct pg_device *pg, const struct pg_orders *orders)
+{
+	const struct pg_charge_output *charge = &orders->charge;
+	struct pg_outputs *outputs = &pg->outputs;
+	int err;
+
+	gpiod_set_value_cansleep(outputs->load, orders->load_on);
+	if (outputs->is_applied && charge->enabled == outputs->applied.enabled &&
+	    charge->setting_ppm == outputs->applied.setting_ppm &&
+	    charge->input_on == outputs->applied.input_on)
+		return;
+
+	err = set_charge(outputs, charge);
+	if (err)
+		dev_err_ratelimited(pg->dev, "cannot set the charger: %d\n", err);
+	outputs->applied = *charge;
+	outputs->is_applied = !err;
+}
+
+int pg_outputs_pulse(struct pg_outputs *outputs, s64 level_ppm)
+{
+	gpiod_set_value_cansleep(outputs->pulse, level_ppm > 0);
+	return set_pwm(outputs->pulse_pwm, level_ppm);
+}

@@ -1,0 +1,194 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The driver's state, and what its files offer each other. */
+#ifndef PG_PULSEGAUGE_H
+#define PG_PULSEGAUGE_H
+
+#include <linux/gpio/consumer.h>
+#include <linux/mutex.h>
+#include <linux/notifier.h>
+#include <linux/regulator/consumer.h>
+#include <linux/spinlock.h>
+#include <linux/wait.h>
+#include <linux/workqueue.h>
+
+#include "frontend.h"
+
+#define PG_PROPERTIES_MAX	48
+
+/* A regulator, and whether this driver holds it on. */
+struct pg_regulator {
+	struct regulator *supply;
+	bool on;
+};
+
+/* What the host switches. Each may be absent. Only the work item touches them. */
+struct pg_outputs {
+	struct gpio_desc *charge;
+	struct pg_regulator charge_supply;
+	struct pg_regulator inhibit_supply;
+	struct pwm_device *charge_pwm;
+	struct gpio_desc *input;
+	struct gpio_desc *load;
+	struct gpio_desc *pulse;
+	struct pwm_device *pulse_pwm;
+	bool limits_current;
+	s64 full_setting_na;
+	struct pg_charge_output applied;
+	bool is_applied;
+};
+
+/* What the host's interrupts count. */
+struct pg_edges {
+	struct gpio_desc *tick;
+	struct gpio_desc *polarity;
+	struct gpio_desc *clear;
+	struct gpio_desc *shutdown;
+	struct gpio_desc *event;
+	struct gpio_desc *online;
+	s64 debounce_us;
+	struct mutex tick_lock;		/* one taker of a latched tick at a time */
+	spinlock_t lock;		/* the rest */
+	struct pg_counts counts;
+	bool wake_on_event;
+	bool wake_on_tick;
+};
+
+/**
+ * struct pg_device - one gauge
+ * @dev: the front end's device
+ * @frontend: see frontend.h
+ * @name: of the battery's power supply
+ * @lock: protects @manager, @report, @told, @steps, @capture and @capture_uv; it is never held
+ *	across a transfer or a measurement, so readers do not wait for either
+ * @manager: the core
+ * @report: its latest
+ * @told: the one that the last uevent was for
+ * @steps: how often the work item has run
+ * @capture: the latest, with its samples in @capture_uv
+ * @capture_uv: see above
+ * @queue: runs @work, which alone uses the front end, @outputs and @orders
+ * @work: reads, steps and obeys
+ * @timer: queues @work when it is due
+ * @wait: wakes a measurement that must end
+ * @schedule_lock: protects the six that follow
+ * @syncing: how many writers are waiting for a step, which then starts no measurement
+ * @running: @work may be queued
+ * @urgent: something outside has changed since @work last began
+ * @aborting: a measurement must end
+ * @suspending: the next step is the last before a suspend
+ * @asleep_us: suspended time that the core has not been told of
+ * @suspended_at: when the system went to sleep
+ * @orders: the latest
+ * @powering_off: the system has been told to
+ * @outputs: see above
+ * @edges: see above
+ * @battery: the power supply
+ * @input: its supplier, if the gauge knows the input itself
+ * @battery_desc: of @battery
+ * @input_desc: of @input
+ * @properties: of @battery
+ * @has_supplier: the device tree names another supplier
+ * @reboot: sets the outputs for power-off
+ */
+struct pg_device {
+	struct device *dev;
+	struct pg_frontend *frontend;
+	const char *name;
+
+	struct mutex lock;		/* see above */
+	struct pg_manager manager;
+	struct pg_report report;
+	struct pg_report told;
+	s64 steps;
+	struct pg_capture capture;
+	s32 capture_uv[PG_PULSE_SAMPLES];
+
+	struct workqueue_struct *queue;
+	struct work_struct work;
+	struct hrtimer timer;
+	wait_queue_head_t wait;
+	spinlock_t schedule_lock;	/* see above */
+	int syncing;
+	bool running;
+	bool urgent;
+	bool aborting;
+	bool suspending;
+	s64 asleep_us;
+	ktime_t suspended_at;
+
+	struct pg_orders orders;
+	bool powering_off;
+	struct pg_outputs outputs;
+	struct pg_edges edges;
+
+	struct power_supply *battery;
+	struct power_supply *input;
+	struct power_supply_desc battery_desc;
+	struct power_supply_desc input_desc;
+	enum power_supply_property properties[PG_PROPERTIES_MAX];
+	bool has_supplier;
+	struct notifier_block reboot;
+};
+
+static inline s64 pg_now_us(void)
+{
+	return ktime_to_us(ktime_get_boottime());
+}
+
+static inline bool pg_has_current(const struct pg_device *pg)
+{
+	return pg->frontend->can & PG_CAN_CURRENT || pg->manager.config.counter.kind;
+}
+
+static inline bool pg_senses_input(const struct pg_device *pg)
+{
+	return pg->edges.online || pg->frontend->can & (PG_CAN_INPUT_VOLTAGE | PG_CAN_INPUT_ONLINE);
+}
+
+/* battery.c */
+int pg_read_battery(struct device *dev, struct pg_profile *profile, struct pg_config *config);
+
+/* properties.c */
+int pg_read_choice(struct device *dev, const struct fwnode_handle *node, const char *name,
+		   const char *const *choices, int count, int *choice);
+int pg_read_range(struct device *dev, const struct fwnode_handle *node, const char *name,
+		  struct pg_settings *settings);
+int pg_read_board(struct pg_device *pg, struct pg_config *config);
+
+/* outputs.c */
+int pg_get_gpio(struct pg_device *pg, const char *name, enum gpiod_flags flags,
+		struct gpio_desc **gpio);
+int pg_outputs_get(struct pg_device *pg);
+void pg_outputs_apply(struct pg_device *pg, const struct pg_orders *orders);
+int pg_outputs_pulse(struct pg_outputs *outputs, s64 level_ppm);
+
+/* edges.c */
+int pg_edges_get(struct pg_device *pg);
+int pg_edges_listen(struct pg_device *pg);
+void pg_edges_read(struct pg_device *pg, struct pg_readings *readings);
+void pg_edges_apply(struct pg_device *pg, const struct pg_orders *orders,
+		    const struct pg_counts *seen);
+void pg_edges_add_event(struct pg_device *pg);
+
+/* work.c */
+int pg_work_init(struct pg_device *pg);
+int pg_work_start(struct pg_device *pg);
+void pg_work_now(struct pg_device *pg);
+void pg_work_sync(struct pg_device *pg);
+
+/* measure.c */
+void pg_measure(struct pg_device *pg, const struct pg_pulse_plan *plan);
+
+/* supply.c */
+int pg_supply_register(struct pg_device *pg);
+
+/* sysfs.c and blobs.c */
+extern const struct attribute_group pg_value_group;
+extern const struct attribute_group pg_blob_group;
+
+static inline struct pg_device *pg_from_kobj(struct kobject *kobj)
+{
+	return power_supply_get_drvdata(dev_get_drvdata(kobj_to_dev(kobj)));
+}
+
+#endif

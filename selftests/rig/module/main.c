@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/mod_devicetable.h>
+#include <linux/module.h>
+#include <linux/platform_device.h>
+#include <linux/property.h>
+
+#include "rig.h"
+
+unsigned long rig_enter(struct rig *rig)
+	__acquires(&rig->lock)
+{
+	struct rig_world *world = &rig->wiring.world;
+	unsigned long flags;
+	s64 now_us;
+
+	spin_lock_irqsave(&rig->lock, flags);
+	now_us = ktime_to_us(ktime_get_boottime()) - rig->origin_us;
+	if (rig->has_mcu)
+		rig_mcu_run(&rig->mcu, now_us);
+	else
+		rig_lines_follow(rig, rig_world_run(world, now_us));
+	return flags;
+}
+
+void rig_leave(struct rig *rig, unsigned long flags)
+	__releases(&rig->lock)
+{
+	rig_lines_follow(rig, 0);
+	rig_lines_schedule(rig);
+	spin_unlock_irqrestore(&rig->lock, flags);
+}
+
+static int rig_probe(struct platform_device *pdev)
+{
+	const struct rig_cell_kind *kind;
+	struct device *dev = &pdev->dev;
+	u32 capacity_uah = 0, cells = 1;
+	const char *name = "li-ion";
+	struct rig *rig;
+
+	device_property_read_string(dev, "cell", &name);
+	device_property_read_u32(dev, "capacity-microamp-hours", &capacity_uah);
+	device_property_read_u32(dev, "cells", &cells);
+	kind = rig_cell_kind(name);
+	if (!kind || !capacity_uah || !cells)
+		return dev_err_probe(dev, -EINVAL, "cell, cells or capacity-microamp-hours is wrong\n");
+
+	rig = devm_kzalloc(dev, sizeof(*rig), GFP_KERNEL);
+	if (!rig)
+		return -ENOMEM;
+	rig->dev = dev;
+	rig->origin_us = ktime_to_us(ktime_get_boottime());
+	spin_lock_init(&rig->lock);
+	platform_set_drvdata(pdev, rig);
+	rig_wiring_init(&rig->wiring, kind, capacity_uah * (RIG_MAH / 1000), cells);
+	rig_monitors_reset(rig);
+	rig->has_mcu = device_property_present(dev, "has-companion");
+	if (rig->has_mcu)
+		rig_mcu_init(&rig->mcu, &rig->wiring);
+
+	return rig_lines_init(rig) ?: rig_settings_init(rig) ?: rig_outputs_init(rig) ?:
+	       rig_bus_init(rig);
+}
+
+/* This runs after the reboot notifiers, when no userspace is left to ask. */
+static void rig_shutdown(struct platform_device *pdev)
+{
+	struct rig *rig = platform_get_drvdata(pdev);
+	const struct rig_world *world = &rig->wiring.world;
+
+	if (rig->tell_off)
+		pr_emerg("%s at power-off: charge=%d pulse=%d input=%lld cut=%d\n", dev_name(rig->dev),
+			 world->source.enabled && world->source.setting_ppm, !!world->pulse_ppm,
+			 world->source.connected, !!rig->mcu.logic.off_in_s);
+}
+
+static int set_asleep(struct device *dev, bool asleep)
+{
+	struct rig *rig = dev_get_drvdata(dev);
+	unsigned long flags = rig_enter(rig);
+
+	rig->wiring.world.host_asleep = asleep;
+	rig_leave(rig, flags);
+	return 0;
+}
+
+static int rig_suspend(struct device *dev)
+{
+	return set_asleep(dev, true);
+}
+
+static int rig_resume(struct device *dev)
+{
+	return set_asleep(dev, false);
+}
+
+static DEFINE_SIMPLE_DEV_PM_OPS(rig_pm_ops, rig_suspend, rig_resume);
+
+static const struct of_device_id rig_of_match[] = {
+	{ .compatible = "pulsegauge,rig" },
+	{ }
+};
+MODULE_DEVICE_TABLE(of, rig_of_match);
+
+static struct platform_driver rig_driver = {
+	.driver = {
+		.name = "pulsegauge-rig",
+		.of_match_table = rig_of_match,
+		.pm = pm_sleep_ptr(&rig_pm_ops),
+	},
+	.probe = rig_probe,
+	.shutdown = rig_shutdown,
+};
+module_platform_driver(rig_driver);
+
+MODULE_DESCRIPTION("Simulated battery and chips for pulsegauge's tests");
+MODULE_LICENSE("GPL");

@@ -1,0 +1,214 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The ATmega328P's interrupts and main loop, at 8 MHz.
+ *
+ * The watchdog is also the clock. Each second it interrupts, and the main loop
+ * arms that interrupt again; if the loop hangs, the next timeout is a reset.
+ */
+#include <avr/interrupt.h>
+#include <avr/io.h>
+#include <avr/sleep.h>
+#include <avr/wdt.h>
+#include <util/delay.h>
+#include <util/twi.h>
+
+#include "pins.h"
+#include "port.h"
+
+#define CAPABILITIES	(PGC_CAN_INPUT | PGC_CAN_TEMPERATURE | PGC_CAN_CURRENT | PGC_CAN_COUNT | \
+			 PGC_CAN_PULSE | PGC_CAN_CHARGE | PGC_CAN_SWITCH_HOST | PGC_CAN_CAPACITOR)
+#define CONVERSION_US	112
+#define BUS_LISTEN	(_BV(TWEN) | _BV(TWEA) | _BV(TWIE) | _BV(TWINT))
+#define BUS_PATIENCE_S	2
+#define CLEAR_US	25
+#define LAP_US		20000
+
+static struct companion state;
+
+/* What interrupts leave for the main loop. cli() and sei() are its barriers. */
+static bool second_due;
+static bool lap_due;
+static u8 bus_busy_s;
+
+/* Of a job's wait, what is left after the present lap of timer 1. */
+static u32 wait_us;
+
+ISR(WDT_vect)
+{
+	second_due = true;
+}
+
+ISR(TIMER1_COMPA_vect)
+{
+	lap_due = true;
+}
+
+ISR(PCINT2_vect)
+{
+	static bool was_awake;
+	u8 pins = PIND;
+
+	if (pins & _BV(PIN_EVENT) && !was_awake)
+		companion_event(&state);
+	was_awake = pins & _BV(PIN_EVENT);
+
+	/* A line that stays low through a clear is stuck, and is no tick. */
+	if (pins & _BV(PIN_TICK))
+		return;
+	PORTD &= ~_BV(PIN_CLEAR);
+	_delay_us(CLEAR_US);
+	PORTD |= _BV(PIN_CLEAR);
+	if (PIND & _BV(PIN_TICK))
+		companion_tick(&state, pins & _BV(PIN_POLARITY));
+}
+
+ISR(TWI_vect)
+{
+	u8 control = BUS_LISTEN;
+
+	bus_busy_s = BUS_PATIENCE_S;
+	switch (TW_STATUS) {
+	case TW_SR_SLA_ACK:
+		companion_bus_begin(&state);
+		break;
+	case TW_SR_DATA_ACK:
+		companion_bus_receive(&state, TWDR);
+		break;
+	case TW_ST_SLA_ACK:
+	case TW_ST_DATA_ACK:
+		TWDR = companion_bus_send(&state);
+		break;
+	case TW_SR_STOP:
+		companion_bus_end(&state);
+		bus_busy_s = 0;
+		break;
+	case TW_BUS_ERROR:
+		control |= _BV(TWSTO);
+		bus_busy_s = 0;
+		break;
+	default:
+		bus_busy_s = 0;
+	}
+	TWCR = control;
+}
+
+static bool take(bool *flag)
+{
+	bool was;
+
+	cli();
+	was = *flag;
+	*flag = false;
+	sei();
+	return was;
+}
+
+/* Each wait counts from the last due time, so that no error adds up. */
+static void begin_lap(void)
+{
+	u16 lap_us = wait_us > 2UL * LAP_US ? LAP_US : (u16)wait_us;
+
+	wait_us -= lap_us;
+	cli();
+	OCR1A += lap_us;
+	/* It is due already if the step took longer than its wait. */
+	if ((u16)(OCR1A - TCNT1) > lap_us || (u16)(OCR1A - TCNT1) < 2) {
+		OCR1A = TCNT1 + 4;
+		TIFR1 = _BV(OCF1A);
+	}
+	sei();
+}
+
+static void run_job(void)
+{
+	if (state.job.kind && !state.job.stage) {
+		/* The first, slow conversion is got over with before the clock starts. */
+		port_read(&state, PORT_VOLTAGE, 0);
+		TCCR1B = _BV(CS11);
+		OCR1A = TCNT1;
+		TIFR1 = _BV(OCF1A);
+		TIMSK1 = _BV(OCIE1A);
+		take(&lap_due);
+		wait_us = 0;
+	} else if (!take(&lap_due)) {
+		return;
+	}
+
+	if (!wait_us)
+		wait_us = companion_job_step(&state);
+	if (state.job.kind)
+		begin_lap();
+}
+
+static void pass_second(void)
+{
+	WDTCSR |= _BV(WDIE);
+	companion_second(&state);
+
+	/* A host that died in the middle of a frame must not keep the bus held. */
+	cli();
+	if (bus_busy_s && !--bus_busy_s) {
+		TWCR = 0;
+		TWCR = BUS_LISTEN;
+	}
+	sei();
+}
+
+static void rest(void)
+{
+	cli();
+	if (second_due || lap_due || state.written) {
+		sei();
+		return;
+	}
+	if (!state.job.kind) {
+		ADCSRA = 0;
+		TCCR1B = 0;
+	}
+	set_sleep_mode(state.job.kind || bus_busy_s || TCCR2B ? SLEEP_MODE_IDLE : SLEEP_MODE_PWR_DOWN);
+	sleep_enable();
+	sleep_bod_disable();
+	sei();
+	sleep_cpu();
+}
+
+static void start_watchdog(void)
+{
+	MCUSR = 0;
+	wdt_reset();
+	WDTCSR = _BV(WDCE) | _BV(WDE);
+	WDTCSR = _BV(WDIE) | _BV(WDE) | _BV(WDP2) | _BV(WDP1);
+}
+
+int main(void)
+{
+	/* A capacitor holds this pin through a reset, so the host does not notice one. */
+	u8 host = PIND & _BV(PIN_HOST);
+
+	start_watchdog();
+	PORTD = host | _BV(PIN_TICK) | _BV(PIN_CLEAR);
+	DDRD = _BV(PIN_HOST) | _BV(PIN_CLEAR) | _BV(PIN_COUNTER);
+	DDRB = _BV(PIN_PULSE) | _BV(PIN_PROBE) | _BV(PIN_CHARGE);
+	DIDR0 = 0x0f;
+	ACSR = _BV(ACD);
+	PRR = _BV(PRTIM0) | _BV(PRSPI) | _BV(PRUSART0);
+
+	companion_start(&state, CAPABILITIES, CONVERSION_US, host);
+	PCMSK2 = _BV(PIN_EVENT) | _BV(PIN_TICK);
+	PCICR = _BV(PCIE2);
+	TWAR = PGC_ADDRESS << 1;
+	TWCR = BUS_LISTEN;
+	/* A tick that was latched before the reset would hide all later ones. */
+	PORTD &= ~_BV(PIN_CLEAR);
+	_delay_us(CLEAR_US);
+	PORTD |= _BV(PIN_CLEAR);
+
+	for (;;) {
+		if (take(&state.written))
+			companion_work(&state);
+		if (take(&second_due))
+			pass_second();
+		run_job();
+		rest();
+	}
+}

@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The registers, the counts and the host's commands. */
+#include "port.h"
+
+#define AGE_MAX_S	0xffff
+/* The command comes at the very end of the host's shutdown. */
+#define POWER_OFF_S	5
+#define QUICK		1
+#define THOROUGH	4
+#define JOBS		(PGC_COMMAND_CAPTURE | PGC_COMMAND_TWO_POINT | PGC_COMMAND_CAPACITOR)
+
+u16 companion_get(struct companion *companion, u8 reg)
+{
+	u16 value;
+
+	port_lock();
+	value = companion->regs[reg];
+	port_unlock();
+	return value;
+}
+
+void companion_set(struct companion *companion, u8 reg, u16 value)
+{
+	port_lock();
+	companion->regs[reg] = value;
+	port_unlock();
+}
+
+/* A change raises the alert, which the host's next reading of the flags drops. */
+void companion_set_flags(struct companion *companion, u16 mask, u16 flags)
+{
+	port_lock();
+	if ((companion->regs[PGC_REG_FLAGS] ^ flags) & mask)
+		port_set(companion, PORT_ALERT, true);
+	companion->regs[PGC_REG_FLAGS] = (companion->regs[PGC_REG_FLAGS] & ~mask) | flags;
+	port_unlock();
+}
+
+static void sample(struct companion *companion, u8 doublings)
+{
+	u16 voltage = port_read(companion, PORT_VOLTAGE, doublings);
+	u16 amps = doublings == QUICK ? companion->regs[PGC_REG_CURRENT] :
+					port_read(companion, PORT_CURRENT, doublings);
+	u16 input = port_read(companion, PORT_INPUT, doublings / 2);
+	u16 temperature = port_read(companion, PORT_TEMPERATURE, doublings / 2);
+
+	port_lock();
+	companion->regs[PGC_REG_VOLTAGE] = voltage;
+	companion->regs[PGC_REG_CURRENT] = amps;
+	companion->regs[PGC_REG_INPUT] = input;
+	companion->regs[PGC_REG_TEMPERATURE] = temperature;
+	port_unlock();
+}
+
+void companion_start(struct companion *companion, u16 capabilities, u16 conversion_us,
+		     bool host_on)
+{
+	u16 *regs = companion->regs;
+
+	regs[PGC_REG_IDENTITY] = PGC_IDENTITY;
+	regs[PGC_REG_PROTOCOL] = PGC_PROTOCOL;
+	regs[PGC_REG_CAPABILITIES] = capabilities;
+	regs[PGC_REG_EVENT_AGE_S] = AGE_MAX_S;
+	regs[PGC_REG_TICK_AGE_S] = AGE_MAX_S;
+	companion->conversion_us = conversion_us;
+	companion_load_settings(companion);
+
+	companion->gate.on = host_on || !(regs[PGC_REG_OPTIONS] & PGC_OPTION_SWITCH_HOST);
+	regs[PGC_REG_CHARGE] = regs[PGC_REG_OPTIONS] & PGC_OPTION_AUTONOMOUS ? 0xffff : 0;
+	companion_set_flags(companion, PGC_FLAG_RESET, PGC_FLAG_RESET);
+	sample(companion, THOROUGH);
+	companion_guard(companion);
+	companion_drive_outputs(companion);
+}
+
+void companion_second(struct companion *companion)
+{
+	u16 *regs = companion->regs;
+
+	port_lock();
+	regs[PGC_REG_EVENT_AGE_S] += regs[PGC_REG_EVENT_AGE_S] < AGE_MAX_S;
+	regs[PGC_REG_TICK_AGE_S] += regs[PGC_REG_TICK_AGE_S] < AGE_MAX_S;
+	companion->silent_s += companion->silent_s < 0xff;
+	port_unlock();
+
+	/* A job keeps the voltage up to date, and its timing must not be disturbed. */
+	if (!companion->job.kind)
+		sample(companion, companion->rested_s ? THOROUGH : QUICK);
+	companion_guard(companion);
+	companion_supervise(companion);
+	companion_drive_outputs(companion);
+}
+
+void companion_work(struct companion *companion)
+{
+	u8 commands;
+
+	port_lock();
+	commands = (u8)companion->regs[PGC_REG_COMMAND];
+	companion->regs[PGC_REG_COMMAND] = 0;
+	companion->written = false;
+	port_unlock();
+
+	if (commands & (PGC_COMMAND_ABORT | PGC_COMMAND_SAMPLE | PGC_COMMAND_SAVE) &&
+	    companion->job.kind)
+		companion_job_end(companion, PGC_JOB_FAILED);
+	if (commands & PGC_COMMAND_SAMPLE)
+		sample(companion, THOROUGH);
+	if (commands & PGC_COMMAND_POWER_OFF)
+		companion->off_in_s = POWER_OFF_S;
+	companion_guard(companion);
+	companion_drive_outputs(companion);
+	if (commands & PGC_COMMAND_SAVE)
+		companion_save_settings(companion);
+	if (commands & JOBS)
+		companion_job_start(companion, commands & JOBS);
+
+	port_lock();
+	if (!companion->regs[PGC_REG_COMMAND])
+		companion->regs[PGC_REG_FLAGS] &= ~PGC_FLAG_BUSY;
+	port_unlock();
+}
+
+void companion_event(struct companion *companion)
+{
+	u16 *regs = companion->regs;
+
+	/* A wake-up's load has edges of its own. */
+	if (regs[PGC_REG_EVENT_AGE_S] < regs[PGC_REG_DEBOUNCE_S])
+		return;
+	pgc_set_pair(&regs[PGC_REG_EVENTS], pgc_pair(&regs[PGC_REG_EVENTS]) + 1);
+	regs[PGC_REG_EVENT_AGE_S] = 0;
+}
+
+void companion_tick(struct companion *companion, bool charging)
+{
+	u16 *regs = companion->regs;
+	u32 ticks = pgc_pair(&regs[PGC_REG_TICKS]);
+
+	pgc_set_pair(&regs[PGC_REG_TICKS], charging ? ticks - 1 : ticks + 1);
+	regs[PGC_REG_TICK_AGE_S] = 0;
+}
