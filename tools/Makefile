@@ -20,7 +20,7 @@ PG_LDLIBS := -lcsv -ljansson -llapacke -ludev -lm
 objects = $(patsubst $(TOP)/%.c,$(OUT)/obj/%.o,$(wildcard $(addprefix $(TOP)/,$1)))
 CORE_OBJECTS := $(call objects,$(DRIVER)/core/*.c)
 # The simulated node, which the simulate command shares with the tests.
-NODE_OBJECTS := $(call objects,$(patsubst %,selftests/rig/%.c,maths cell kinds load source world board))
+NODE_OBJECTS := $(call objects,$(patsubst %,selftests/rig/%.c,maths cell kinds load source world board solar))
 TOOL_OBJECTS := $(call objects,tools/pulsegauge/*.c)
 
 ifneq ($(V),1)

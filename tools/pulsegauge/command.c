@@ -65,6 +65,11 @@ error_t option_one_file(int key, char *text, struct argp_state *state, const cha
 	return 0;
 }
 
+json_t *json_figure(double value)
+{
+	return isfinite(value) ? json_real(value) : json_null();
+}
+
 void print_json(json_t *object)
 {
 	json_dumpf(object, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(9));

@@ -9,10 +9,23 @@
 #include "core/chemistry.h"
 #include "util.h"
 
+int calibrate_main(int argc, char **argv);
 int convert_main(int argc, char **argv);
+int doctor_main(int argc, char **argv);
 int fit_main(int argc, char **argv);
 int impedance_main(int argc, char **argv);
+int log_main(int argc, char **argv);
+int monitor_main(int argc, char **argv);
+int profile_main(int argc, char **argv);
 int replay_main(int argc, char **argv);
+int report_main(int argc, char **argv);
+int restore_main(int argc, char **argv);
+int save_main(int argc, char **argv);
+int simulate_main(int argc, char **argv);
+int status_main(int argc, char **argv);
+
+#define OPTION_DEVICE	{ "device", 'd', "NAME", 0, "The battery, as in /sys/class/power_supply" }
+#define OPTION_AS_JSON	{ "json", 'j', NULL, 0, "Print the figures as JSON" }
 
 /* These end the program with a usage error if @text is not valid. */
 double option_number(struct argp_state *state, const char *option, const char *text, double low,
@@ -25,6 +38,9 @@ double option_capacity_ah(struct argp_state *state, const char *text);
 
 /* Handles the keys of a command that takes exactly one file. */
 error_t option_one_file(int key, char *text, struct argp_state *state, const char **path);
+
+/* A number, or null for NAN. */
+json_t *json_figure(double value);
 
 /* Prints @object on standard output and releases it. */
 void print_json(json_t *object);

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdlib.h>
-#include <sys/stat.h>
 
 #include "command.h"
 #include "fitting.h"
@@ -30,14 +29,6 @@ static const struct argp_option options[] = {
 	{ "json", OPTION_JSON, NULL, 0, "Print the figures as JSON" },
 	{}
 };
-
-static bool same_file(const char *a, const char *b)
-{
-	struct stat first, second;
-
-	return !stat(a, &first) && !stat(b, &second) && S_ISREG(first.st_mode) &&
-	       first.st_dev == second.st_dev && first.st_ino == second.st_ino;
-}
 
 static error_t parse_option(int key, char *text, struct argp_state *state)
 {
@@ -72,7 +63,7 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 		if (!args->has_chemistry || !args->output || !args->count)
 			argp_error(state, "give --chemistry, --output and at least one log");
 		for (i = 0; args->output && i < args->count; i++)
-			if (same_file(args->output, args->paths[i]))
+			if (file_is_same(args->output, args->paths[i]))
 				argp_error(state, "the profile would overwrite the log %s", args->output);
 		return 0;
 	default:

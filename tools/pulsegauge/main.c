@@ -10,10 +10,20 @@ static const struct {
 	int (*main)(int argc, char **argv);
 	const char *summary;
 } commands[] = {
+	{ "status", status_main, "show each battery's state" },
+	{ "monitor", monitor_main, "print a line at each change" },
+	{ "log", log_main, "record a battery's readings as a clean log" },
+	{ "calibrate", calibrate_main, "measure the battery, or a sensor's errors" },
+	{ "profile", profile_main, "show, load or export a profile, or forget what was learned" },
+	{ "doctor", doctor_main, "find wrong wiring and set-up" },
 	{ "fit", fit_main, "make a profile from logs" },
 	{ "replay", replay_main, "run the gauge on a log" },
 	{ "impedance", impedance_main, "analyse a capture of voltage under a pulsed load" },
 	{ "convert", convert_main, "print any readable log as a clean one" },
+	{ "report", report_main, "plot a profile and its logs on one HTML page" },
+	{ "simulate", simulate_main, "run a described node, to size its cell and panel" },
+	{ "save", save_main, "store what the batteries have learned (udev does this)" },
+	{ "restore", restore_main, "bring it back (udev does this)" },
 };
 
 static void usage(FILE *out)

@@ -1,14 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <ctype.h>
-#include <errno.h>
-#include <fcntl.h>
-#include <libgen.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "util.h"
 
@@ -122,64 +117,4 @@ s64 to_integer(double value)
 s32 to_s32(double value)
 {
 	return (s32)lround(fmax(fmin(value, 1e9), -1e9));
-}
-
-int replacement_open(struct replacement *replacement, const char *path)
-{
-	struct stat status;
-	bool exists = !stat(path, &status);
-	mode_t mask = umask(0);
-	int fd;
-
-	umask(mask);
-	*replacement = (struct replacement) {};
-	/* A device or a pipe cannot be renamed over, and a link is to stay a link. */
-	if (exists && !S_ISREG(status.st_mode)) {
-		replacement->file = fopen(path, "w");
-		replacement->path = format_text("%s", path);
-	} else {
-		replacement->path = realpath(path, NULL) ?: format_text("%s", path);
-		replacement->temporary = format_text("%s.XXXXXX", replacement->path);
-		fd = mkstemp(replacement->temporary);
-		if (fd >= 0) {
-			fchmod(fd, exists ? status.st_mode & 0777 : 0666 & ~mask);
-			replacement->file = fdopen(fd, "w");
-		}
-	}
-	if (replacement->file)
-		return 0;
-
-	note("cannot write %s: %s", path, strerror(errno));
-	free(replacement->path);
-	free(replacement->temporary);
-	return -1;
-}
-
-static void sync_directory(char *path)
-{
-	int fd = open(dirname(path), O_RDONLY | O_DIRECTORY);
-
-	if (fd >= 0) {
-		fsync(fd);
-		close(fd);
-	}
-}
-
-int replacement_commit(struct replacement *replacement)
-{
-	char *temporary = replacement->temporary;
-	bool failed = fflush(replacement->file) || ferror(replacement->file) ||
-		      (temporary && fsync(fileno(replacement->file)));
-
-	failed |= fclose(replacement->file) != 0;
-	failed = failed || (temporary && rename(temporary, replacement->path));
-	if (failed)
-		note("cannot write %s: %s", replacement->path, strerror(errno));
-	if (temporary && failed)
-		unlink(temporary);
-	else if (temporary)
-		sync_directory(temporary);
-	free(replacement->path);
-	free(temporary);
-	return failed ? -1 : 0;
 }

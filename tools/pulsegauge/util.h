@@ -12,6 +12,7 @@ enum exit_status {
 	EXIT_DONE,
 	EXIT_FAILED,
 	EXIT_USAGE,
+	EXIT_FOUND_FAULTS,
 };
 
 #define PRINTF_LIKE(format_at)	__attribute__((format(printf, format_at, (format_at) + 1)))
@@ -47,6 +48,20 @@ struct replacement {
 
 int replacement_open(struct replacement *replacement, const char *path);
 int replacement_commit(struct replacement *replacement);
+
+int file_replace(const char *path, const void *bytes, size_t size);
+bool file_is_same(const char *a, const char *b);
+
+/* Up to @room bytes of a file. Returns how many, or -1 with errno set and no message. */
+ssize_t file_read(const char *path, void *bytes, size_t room);
+
+/* Seconds of the clock that the driver uses. */
+double uptime_s(void);
+
+/* After this, SIGINT, SIGTERM and SIGHUP only make stop_wanted() true and end any pause. */
+void catch_stop_signals(void);
+bool stop_wanted(void);
+void pause_s(double length_s);
 
 static inline double from_fixed(s64 value)
 {

@@ -12,6 +12,7 @@ enum feature {
 	PULSE,
 	REGULATED,
 	SWITCH,
+	INPUT_SWITCH,
 };
 
 /**
@@ -114,6 +115,11 @@ static const char *profile_origin(const struct pg_device *pg)
 	return pg_origin_names[pg->manager.gauge.profile.origin];
 }
 
+static const char *sensor_fault(const struct pg_device *pg)
+{
+	return pg_screen_fault(&pg->manager.gauge.screen, &pg->manager.gauge.sample);
+}
+
 static int sensed_voltage(const struct pg_device *pg, s64 *number)
 {
 	const struct pg_reading *reading = &pg->manager.sensed.voltage_uv;
@@ -158,6 +164,8 @@ VALUE(resistance_uohm, 0444, ALWAYS, .shown = AT(report.resistance_uohm));
 VALUE(wakeups, 0444, ALWAYS, .shown = AT(steps));
 VALUE(method, 0444, ALWAYS, .name = method);
 VALUE(profile_origin, 0444, ALWAYS, .name = profile_origin);
+VALUE(sensor_fault, 0444, ALWAYS, .name = sensor_fault);
+VALUE(counted_nc, 0444, CURRENT, .shown = AT(manager.gauge.counted_nc));
 VALUE(reset, 0200, ALWAYS, .set = set_reset);
 VALUE(sensed_voltage_uv, 0444, ALWAYS, .get = sensed_voltage);
 VALUE(sensed_current_na, 0444, CURRENT, .get = sensed_current);
@@ -278,6 +286,12 @@ static int load_enabled(const struct pg_device *pg, s64 *number)
 	return when(true, pg->manager.supervisor.gate.on, number);
 }
 
+static int input_enabled(const struct pg_device *pg, s64 *number)
+{
+	return when(true, pg->manager.charger.output.input_on, number);
+}
+
+VALUE(input_enabled, 0444, INPUT_SWITCH, .get = input_enabled);
 VALUE(charge_law, 0644, REGULATED, .name = charge_law, .set = set_charge_law);
 VALUE(harvested_nah, 0444, ALWAYS, .get = harvested);
 VALUE(daily_balance_nah, 0444, ALWAYS, .get = daily_balance);
@@ -296,6 +310,8 @@ static struct attribute *value_attrs[] = {
 	&value_wakeups.attr.attr,
 	&value_method.attr.attr,
 	&value_profile_origin.attr.attr,
+	&value_sensor_fault.attr.attr,
+	&value_counted_nc.attr.attr,
 	&value_reset.attr.attr,
 	&value_sensed_voltage_uv.attr.attr,
 	&value_sensed_current_na.attr.attr,
@@ -325,6 +341,7 @@ static struct attribute *value_attrs[] = {
 	&value_restart_voltage_uv.attr.attr,
 	&value_restart_soc_ppm.attr.attr,
 	&value_load_enabled.attr.attr,
+	&value_input_enabled.attr.attr,
 	&value_reserve_ppm.attr.attr,
 	NULL
 };
@@ -341,6 +358,7 @@ static umode_t value_is_visible(struct kobject *kobj, struct attribute *attr, in
 		[PULSE] = config->pulse.method,
 		[REGULATED] = config->charger.kind == PG_CHARGER_REGULATED,
 		[SWITCH] = config->supervisor.has_switch,
+		[INPUT_SWITCH] = config->charger.switches_input,
 	};
 
 	return has[container_of(attr, struct value, attr.attr)->feature] ? attr->mode : 0;

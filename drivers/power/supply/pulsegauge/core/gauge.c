@@ -47,6 +47,7 @@ void pg_gauge_init(struct pg_gauge *gauge, const struct pg_profile *profile,
 	gauge->mean_mv = 0;
 	gauge->mean_c = 0;
 	gauge->trend_c = 0;
+	gauge->counted_nc = 0;
 	gauge->blind_us = 0;
 	gauge->flat_us = 0;
 	pg_screen_init(&gauge->screen);
@@ -236,6 +237,9 @@ void pg_gauge_step(struct pg_gauge *gauge, const struct pg_sample *raw)
 
 	describe_step(gauge, sample, step_us, &input);
 	pg_estimator_step(est, &input);
+	gauge->counted_nc = pg_clamp(gauge->counted_nc + pg_mul(div_s64(gauge->profile.capacity_nc, 100),
+								input.moved_pct - input.pulse_pct),
+				     -S64_MAX / 2, S64_MAX / 2);
 
 	if (!pg_is_valid(sample->voltage_uv)) {
 		gauge->quiet_us = 0;

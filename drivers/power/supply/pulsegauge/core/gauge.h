@@ -27,6 +27,7 @@
  * @trend_c: and over ten
  * @averaged_us: how long those means have run
  * @remainder_fc: charge too small to have been counted yet
+ * @counted_nc: the sum of what was counted since the start, with no correction
  * @drawn_pct: all charge drawn in the battery's life
  * @quiet_us: how long neither current nor voltage has moved
  * @blind_us: how long there has been no valid voltage
@@ -48,6 +49,7 @@ struct pg_gauge {
 	s64 trend_c;
 	s64 averaged_us;
 	s64 remainder_fc;
+	s64 counted_nc;
 	s64 drawn_pct;
 	s64 quiet_us;
 	s64 blind_us;

@@ -116,6 +116,19 @@ static void cross_check(struct pg_screen *screen, const struct pg_profile *profi
 		screen->health = PG_HEALTH_SENSOR_FAULT;
 }
 
+const char *pg_screen_fault(const struct pg_screen *screen, const struct pg_sample *sample)
+{
+	if (screen->unmoved >= PG_ONE)
+		return "voltage-stuck";
+	if (sample->voltage_uv.state == PG_FAILED)
+		return "voltage";
+	if (screen->reversal >= REVERSAL_PROVEN)
+		return "current-reversed";
+	if (sample->current_na.state == PG_FAILED || sample->charge_nc.state == PG_FAILED)
+		return "current";
+	return sample->temp_mdegc.state == PG_FAILED ? "temperature" : "none";
+}
+
 void pg_screen_sample(struct pg_screen *screen, const struct pg_profile *profile,
 		      const struct pg_settings *settings, struct pg_sample *sample, s64 step_us)
 {

@@ -44,6 +44,9 @@ struct pg_screen {
 
 void pg_screen_init(struct pg_screen *screen);
 
+/* Which sensor the screening of @sample has found at fault, as a word. */
+const char *pg_screen_fault(const struct pg_screen *screen, const struct pg_sample *sample);
+
 /* The part of the screening that needs no memory, for readings that only a counter sees. */
 void pg_screen_current(const struct pg_profile *profile, struct pg_sample *sample);
 

@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* What a running battery's readings say about its wiring and its description. */
+#include <math.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "burden.h"
+#include "doctor.h"
+#include "profile_text.h"
+#include "store.h"
+#include "summary.h"
+
+/* No cell of a size has a fifth of its usual resistance, but a wrong shunt makes it seem so. */
+#define RESISTANCE_LEAST	0.2
+#define CAPACITY_MOST		1.6
+#define CAPACITY_LEAST		0.3
+#define TAIL_V			0.1
+
+#define SHUNT_CURE	"Check shunt-resistor-micro-ohms against the resistor and the declared capacity against the cell, or run 'pulsegauge calibrate current AMPS'"
+
+struct examination {
+	json_t *findings;
+	const struct device *device;
+	struct pg_profile profile;
+};
+
+/* Takes over @problem and @cure. */
+static void find(struct examination *exam, bool is_fault, const char *id, char *problem, char *cure)
+{
+	finding_add(exam->findings, is_fault, id, format_text("%s: %s", exam->device->name, problem),
+		    cure);
+	free(problem);
+}
+
+static void fault(struct examination *exam, const char *id, const char *problem, const char *cure)
+{
+	find(exam, true, id, format_text("%s", problem), format_text("%s", cure));
+}
+
+/* Returns whether the voltage can be believed. */
+static bool examine_voltage(struct examination *exam)
+{
+	const struct pg_chemistry_info *info = pg_chemistry_of(&exam->profile);
+	double voltage_v = device_number(exam->device, "gauge/sensed_voltage_uv") / 1e6;
+	double cell_uv = voltage_v * 1e6 / exam->profile.cells;
+	long cells = lround(voltage_v * 1e3 / info->rest_mv[PG_GENERIC_POINTS / 2]);
+
+	if (isnan(voltage_v))
+		fault(exam, "sensor-silent", "its voltage cannot be read",
+		      "Check the wires of the bus, and that the sensor has power");
+	else if (device_says(exam->device, "gauge/sensor_fault", "voltage-stuck"))
+		fault(exam, "voltage-stuck", "its voltage does not move with the load",
+		      "Check that the channel measures the battery, and not a regulator's output");
+	else if (cell_uv >= info->dead_uv && cell_uv <= info->limit_uv)
+		return true;
+	else if (cells && cells != exam->profile.cells)
+		find(exam, true, "wrong-cells",
+		     format_text("%.2f V suits %ld %s cell%s in series, but %d are declared", voltage_v, cells,
+				 info->name, cells > 1 ? "s" : "", exam->profile.cells),
+		     format_text("Correct pulsegauge,cells-in-series, or else pulsegauge,divider-ohms"));
+	else
+		find(exam, true, "wrong-voltage",
+		     format_text("%.2f V is impossible for its %s battery", voltage_v, info->name),
+		     format_text("Check that a cell is connected, and the chemistry and pulsegauge,divider-ohms"));
+	return false;
+}
+
+static void examine_current(struct examination *exam, bool step, const char *load_command)
+{
+	const struct device *device = exam->device;
+	double learned = device_number(device, "gauge/health_ppm") / 1e6, usual_ohm, seen_ohm = NAN;
+	bool reversed = device_says(device, "gauge/sensor_fault", "current-reversed") ||
+			(device_says(device, "status", "Charging") && !device_input_online(device));
+	struct log_row change;
+	struct pg_model model;
+
+	pg_model_init(&model, &exam->profile, PG_ROOM_MDEGC);
+	usual_ohm = summary_resistance_ohm(&model, 50);
+	if (step && !reversed && !burden_step(device, load_command, &change))
+		seen_ohm = change.voltage_v / change.current_a;
+	else if (step && !reversed)
+		find(exam, false, "no-step",
+		     format_text("a step in the load did not show, so the sign and the shunt are not tested"),
+		     format_text("Disconnect the charger, or give a heavier --load"));
+
+	if (reversed || seen_ohm < 0)
+		fault(exam, "sign-reversed", "its current has the wrong sign",
+		      "Add or remove pulsegauge,discharge-positive, or run 'pulsegauge calibrate sign'");
+	if (fabs(seen_ohm) < RESISTANCE_LEAST * usual_ohm)
+		find(exam, true, "wrong-shunt",
+		     format_text("its current is about %.0f times too large for the voltage that it costs; the shunt is larger than declared",
+				 usual_ohm / fabs(seen_ohm)), format_text(SHUNT_CURE));
+	else if (learned > CAPACITY_MOST || learned < CAPACITY_LEAST)
+		find(exam, true, "wrong-shunt",
+		     format_text("the counted charge makes it %.1f times its declared capacity", learned),
+		     format_text(SHUNT_CURE));
+	else if (device_says(device, "gauge/sensor_fault", "current"))
+		fault(exam, "wrong-shunt", "its current is impossible or cannot be read", SHUNT_CURE);
+}
+
+static void examine_profile(struct examination *exam)
+{
+	const struct pg_profile *profile = &exam->profile;
+	double cutoff_v = device_number(exam->device, "voltage_min_design") / 1e6;
+	double end_v = profile->discharged_uv[0] / 1e6 * profile->cells;
+	char *session = store_path(exam->device, STORE_RUNNING, "session.json");
+	char *stored = store_path(exam->device, STORE_LASTING, "profile");
+
+	if (profile->origin == PG_ORIGIN_TABLE && end_v > cutoff_v + TAIL_V * profile->cells)
+		find(exam, false, "unused-tail",
+		     format_text("its table ends at %.2f V but the board runs to %.2f V; the charge between is unused",
+				 end_v, cutoff_v),
+		     format_text("Run 'pulsegauge calibrate' to measure that part"));
+	if (access(session, F_OK))
+		fault(exam, "not-restored", "nothing restores or saves what it learns",
+		      "Install 90-pulsegauge.rules, which 'make install' does, and run 'pulsegauge restore'");
+	else if (profile->origin < PG_ORIGIN_PARTIAL && !access(stored, F_OK))
+		find(exam, true, "profile-refused", format_text("its stored profile is not in use"),
+		     format_text("Run 'pulsegauge profile load %s' to see why", stored));
+	else if (profile->origin == PG_ORIGIN_GENERIC)
+		find(exam, false, "generic-profile", format_text("it runs on the built-in curve"),
+		     format_text("Run 'pulsegauge calibrate' for a better gauge"));
+	free(session);
+	free(stored);
+}
+
+void examine_battery(json_t *findings, const struct device *device, bool step,
+		     const char *load_command)
+{
+	struct examination exam = { findings, device };
+
+	if (device_get_profile(device, &exam.profile)) {
+		fault(&exam, "wrong-release", "the driver is of another release than this tool",
+		      "Install both from the same release");
+		return;
+	}
+	if (examine_voltage(&exam) && device_has(device, "gauge/sensed_current_na"))
+		examine_current(&exam, step && !device_says(device, "gauge/method", "intermittent-count"),
+				load_command);
+	if (device_says(device, "gauge/sensor_fault", "temperature"))
+		fault(&exam, "thermometer", "its temperature is impossible or cannot be read, which stops charging",
+		      "Check the sensor's wires and pulsegauge,temperature-sensor-microvolt");
+	examine_profile(&exam);
+}

@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The log command. */
+#include <math.h>
+
+#include "command.h"
+#include "device.h"
+
+#define LOOK_EVERY_S	0.5
+
+struct arguments {
+	const char *device;
+	double interval_s;
+	double duration_s;
+};
+
+static error_t parse_option(int key, char *text, struct argp_state *state)
+{
+	struct arguments *args = state->input;
+
+	switch (key) {
+	case 'd':
+		args->device = text;
+		return 0;
+	case 'i':
+		args->interval_s = option_number(state, "interval", text, 0, 86400);
+		return 0;
+	case 't':
+		args->duration_s = option_number(state, "duration", text, 0, 1e9);
+		return 0;
+	default:
+		return ARGP_ERR_UNKNOWN;
+	}
+}
+
+static const struct argp argp = {
+	.options = (const struct argp_option[]) {
+		OPTION_DEVICE,
+		{ "interval", 'i', "SECONDS", 0, "At least this long between rows; the current is its mean" },
+		{ "duration", 't', "SECONDS", 0, "Stop after this long, instead of at Ctrl-C" },
+		{}
+	},
+	.parser = parse_option,
+	.doc = "Print a battery's readings as a clean log, which fit and replay take.",
+};
+
+int log_main(int argc, char **argv)
+{
+	struct arguments args = { .duration_s = INFINITY };
+	struct device_sample sample = { .serial = -1 };
+	struct log_row last = { .time_s = -INFINITY };
+	bool has_current, has_temperature;
+	double start_s = uptime_s();
+	struct device device;
+	int got = 0;
+
+	argp_parse(&argp, argc, argv, 0, NULL, &args);
+	if (device_open(&device, args.device))
+		return EXIT_FAILED;
+	catch_stop_signals();
+	has_current = device_has(&device, "gauge/sensed_current_na");
+	has_temperature = device_has(&device, "temp");
+	log_print_header(stdout, has_current, has_temperature);
+
+	for (; got >= 0 && !stop_wanted() && !fflush(stdout) && uptime_s() <= start_s + args.duration_s;
+	     pause_s(fmax(LOOK_EVERY_S, last.time_s + args.interval_s - uptime_s()))) {
+		struct log_row row;
+
+		got = device_next_sample(&device, &sample);
+		if (got <= 0)
+			continue;
+		row = sample.row;
+		/* A current stands for the time since the last row, in which there were other readings. */
+		if (args.interval_s > 0 && isfinite(last.time_s) && !isnan(row.current_a))
+			row.current_a = (row.charge_ah - last.charge_ah) * 3600 / (row.time_s - last.time_s);
+		last = sample.row;
+		row.time_s = round((row.time_s - start_s) * 1e3) / 1e3;
+		log_print_row(stdout, &row, has_current, has_temperature);
+	}
+	return got < 0 ? EXIT_FAILED : EXIT_DONE;
+}

@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A battery's figures in ordinary units, as status and monitor print them. */
+#ifndef PULSEGAUGE_TOOL_SNAPSHOT_H
+#define PULSEGAUGE_TOOL_SNAPSHOT_H
+
+#include <jansson.h>
+
+#include "device.h"
+
+/* What the board cannot tell is left out. */
+json_t *snapshot_take(const struct device *device);
+
+/* NAN, and an empty text, where it was left out. */
+double snapshot_number(const json_t *snapshot, const char *key);
+const char *snapshot_text(const json_t *snapshot, const char *key);
+
+/* As "2 h 05 min". @text has DEVICE_TEXT_MAX bytes. */
+const char *duration_text(double length_s, char *text);
+
+#endif

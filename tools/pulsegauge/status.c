@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <math.h>
+
+#include "command.h"
+#include "snapshot.h"
+
+struct arguments {
+	const char *device;
+	bool json;
+};
+
+static error_t parse_option(int key, char *text, struct argp_state *state)
+{
+	struct arguments *args = state->input;
+
+	if (key == 'd')
+		args->device = text;
+	else if (key == 'j')
+		args->json = true;
+	else
+		return ARGP_ERR_UNKNOWN;
+	return 0;
+}
+
+static const struct argp argp = {
+	.options = (const struct argp_option[]) { OPTION_DEVICE, OPTION_AS_JSON, {} },
+	.parser = parse_option,
+	.doc = "Show each battery's state, how sure it is, and the method in use.",
+};
+
+#define NUMBER(key)	snapshot_number(snapshot, key)
+#define TEXT(key)	snapshot_text(snapshot, key)
+
+static void print_extras(const json_t *snapshot)
+{
+	char text[DEVICE_TEXT_MAX];
+
+	if (*TEXT("charge_behaviour"))
+		printf("  Charging:     %s, from %.0f to %.0f %%\n", TEXT("charge_behaviour"),
+		       NUMBER("start_threshold_percent"), NUMBER("end_threshold_percent"));
+	if (!isnan(NUMBER("sleep_current_a")))
+		printf("  Counter:      %s, on %.2f %% of the time; %.4g mA asleep, %.4g mC a wake-up\n",
+		       TEXT("count_state"), NUMBER("count_duty_percent"),
+		       NUMBER("sleep_current_a") * 1e3, NUMBER("event_charge_c") * 1e3);
+	if (*TEXT("pulse_verdict"))
+		printf("  Last pulse:   %s\n", TEXT("pulse_verdict"));
+	if (!isnan(NUMBER("daily_balance_ah")))
+		printf("  Each day:     %+.4g mAh%s%s\n", NUMBER("daily_balance_ah") * 1e3,
+		       NUMBER("forecast_empty_s") < 0 ? "" : ", empty in ",
+		       NUMBER("forecast_empty_s") < 0 ? "" :
+							duration_text(NUMBER("forecast_empty_s"), text));
+}
+
+static void print_snapshot(const json_t *snapshot)
+{
+	double left_s = fmax(NUMBER("time_to_empty_s"), NUMBER("time_to_full_s"));
+	char text[DEVICE_TEXT_MAX];
+
+	printf("%s: %.0f %%, %s", TEXT("name"), NUMBER("capacity_percent"), TEXT("status"));
+	if (left_s > 0)
+		printf(", %s to go", duration_text(left_s, text));
+	printf("\n  In the cell:  %.1f %% within %.1f, by %s\n", NUMBER("soc_percent"),
+	       NUMBER("margin_percent"), TEXT("method"));
+	printf("  Readings:     %.3f V", NUMBER("voltage_v"));
+	if (!isnan(NUMBER("current_a")))
+		printf(", %+.4g mA", NUMBER("current_a") * 1e3);
+	if (!isnan(NUMBER("temperature_c")))
+		printf(", %.1f C", NUMBER("temperature_c"));
+	printf("\n  Health:       %s; %.0f %% of %.5g mAh, %.3g ohm, %.0f cycles\n", TEXT("health"),
+	       NUMBER("health_percent"), NUMBER("charge_design_ah") * 1e3, NUMBER("resistance_ohm"),
+	       NUMBER("cycles"));
+	printf("  Profile:      %s, %s\n", TEXT("chemistry"), TEXT("profile"));
+	print_extras(snapshot);
+}
+
+int status_main(int argc, char **argv)
+{
+	struct device devices[DEVICES_MAX];
+	struct arguments args = {};
+	json_t *all;
+	int count, i;
+
+	argp_parse(&argp, argc, argv, 0, NULL, &args);
+	count = device_find(devices, args.device);
+	if (count < 0)
+		return EXIT_FAILED;
+
+	all = json_array();
+	for (i = 0; i < count; i++) {
+		json_array_append_new(all, snapshot_take(&devices[i]));
+		if (!args.json)
+			print_snapshot(json_array_get(all, i));
+	}
+	if (args.json)
+		print_json(all);
+	else
+		json_decref(all);
+	return EXIT_DONE;
+}
