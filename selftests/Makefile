@@ -3,12 +3,26 @@
 
 include $(dir $(lastword $(MAKEFILE_LIST)))../tools/Makefile
 
+PG_CPPFLAGS += -I$(TOP)/selftests/companion -DSOURCE_DIRECTORY='"$(TOP)"' \
+	-DBUILD_DIRECTORY='"$(TOP)/build"'
+
 COMMON_OBJECTS := $(filter-out %/main.o,$(TOOL_OBJECTS)) $(CORE_OBJECTS) \
 	$(call objects,selftests/rig/*.c tools/companion/*.c)
+CHIP_OBJECTS := $(call objects,selftests/companion/*.c)
 
-$(OUT)/bench: $(call objects,selftests/bench/*.c) $(COMMON_OBJECTS)
+$(OUT)/bench: LDLIBS += -lsimavr
+$(OUT)/bench: $(call objects,selftests/bench/*.c) $(COMMON_OBJECTS) $(CHIP_OBJECTS)
 	$(link)
 
-$(OUT)/unit: LDLIBS += -lcriterion
-$(OUT)/unit: $(call objects,selftests/unit/*.c) $(COMMON_OBJECTS)
+$(OUT)/unit: LDLIBS += -lcriterion -lsimavr
+$(OUT)/unit: $(call objects,selftests/unit/*.c) $(COMMON_OBJECTS) $(CHIP_OBJECTS)
 	$(link)
+
+$(OUT)/fuzz-%: $(OUT)/obj/selftests/fuzz/%.o $(call objects,selftests/fuzz/input.c) $(COMMON_OBJECTS)
+	$(link)
+
+cppflags:
+	$(info $(PG_CPPFLAGS))
+
+.SECONDARY:
+.PHONY: cppflags

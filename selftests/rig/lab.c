@@ -46,6 +46,7 @@ void rig_lab_log(FILE *out, const struct rig_board *board, const struct rig_lab_
 	s64 stage_us = rig_scale(cell->rated_nc / 16, RIG_SECOND, run->current_na);
 
 	rig_world_init(&cycler.world, cell->kind, cell->rated_nc, (int)board->world.cells);
+	cycler.world.cell.resistance_ppm = cell->resistance_ppm;
 	cycler.world.ambient_mdegc = run->temp_mdegc;
 	cycler.cutoff_uv = pg_chemistry_of(&board->profile)->empty_uv * board->world.cells;
 

@@ -13,7 +13,7 @@
 #include "calibrate.h"
 #include "snapshot.h"
 
-#define LOOK_EVERY_S		1
+#define LOOK_EVERY_S		2
 #define ROW_EVERY_S		10
 #define SYNC_EVERY_S		60
 #define TELL_EVERY_S		600
@@ -22,6 +22,8 @@
 #define STEP_S			60
 #define STAGE_PCT		6
 #define STAGE_MAX_S		3600
+/* Each rest at the floor frees charge that diffusion held back, as a slow discharge would. */
+#define LAST_RESTS		4
 /* The run ends this far above the cut-off, and before upower would shut the board down. */
 #define FLOOR_SHARE		1.015
 #define FLOOR_PERCENT		3
@@ -193,6 +195,7 @@ static int record(struct cycle *cycle, double length_s, double drawn_ah)
 static int rest(struct cycle *cycle, double length_s)
 {
 	cycle->resting = true;
+	cycle->low_readings = 0;
 	return behave(cycle, "inhibit-charge") ?: record(cycle, length_s, INFINITY);
 }
 
@@ -267,14 +270,15 @@ static int step(struct cycle *cycle)
 
 static int discharge(struct cycle *cycle)
 {
-	int state = begin_discharge(cycle);
+	int state = begin_discharge(cycle), rests_left = LAST_RESTS;
 
 	note("step 3 of 3: a discharge, which stops by itself above the cut-off");
 	while (state == GOING) {
 		double stage_ah = device_number(cycle->device, "charge_full") / 1e8 * STAGE_PCT;
 
 		state = record(cycle, STAGE_MAX_S, stage_ah) ?: step(cycle);
-		if (state == GOING && cycle->switches_input && device_input_online(cycle->device))
+		if (cycle->switches_input && device_input_online(cycle->device) &&
+		    (state == GOING || (state == AT_FLOOR && rests_left--)))
 			state = rest(cycle, REST_S) ?: begin_discharge(cycle);
 	}
 	if (state < 0)

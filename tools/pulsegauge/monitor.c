@@ -79,6 +79,8 @@ static void take_event(struct arguments *args, struct udev_device *found, json_t
 		if (!json_object_del(known, name))
 			print_line(args, action, json_pack("{s:s}", "name", name));
 	} else if (device_from_udev(&device, found)) {
+		/* Most kernels announce a new power supply with a change. */
+		action = json_object_get(known, name) ? "change" : "add";
 		json_object_set_new(known, name, json_true());
 		print_line(args, action, snapshot_take(&device));
 	}

@@ -32,7 +32,7 @@ static const struct argp save_argp = {
 		{}
 	},
 	.parser = parse_option,
-	.doc = "Store each battery's settings and learned state under " STORE_LASTING ".",
+	.doc = "Store each battery's settings and learned state under " STORE_LASTING ". One that has only just appeared is restored instead.",
 };
 
 static const struct argp restore_argp = {

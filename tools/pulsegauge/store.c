@@ -2,7 +2,7 @@
 /*
  * Saves and restores a battery's profile, settings and learned state.
  *
- * The restore leaves a session in /run. Nothing is saved without one, so the
+ * The restore leaves a session in /run. A save without one is a restore, so the
  * empty state of a driver that has just bound never replaces a good one. The
  * session also holds the settings as the device tree gave them: only those that
  * differ are kept, so a later change to the device tree is not overridden.
@@ -204,8 +204,7 @@ int store_save(const struct device *device, bool only_if_due)
 	int err;
 
 	if (!session)
-		return only_if_due ? 0 : fail("%s: nothing was restored since it appeared; run 'pulsegauge restore' first",
-					      device->name);
+		return store_restore(device);
 	err = store_return_charger(device) | save_settings(device, json_object_get(session, "defaults"));
 
 	if (!json_is_true(json_object_get(session, "keep_state")) &&

@@ -8,6 +8,7 @@
 #define S64_MAX		__LONG_LONG_MAX__
 #define S64_MIN		(-S64_MAX - 1)
 
+#undef ARRAY_SIZE
 #define ARRAY_SIZE(array)	(sizeof(array) / sizeof((array)[0]))
 #define BIT(n)			(1UL << (n))
 

@@ -166,7 +166,7 @@ static void obey(struct pg_device *pg, const struct pg_counts *seen)
 }
 
 /* One line when a fault begins and one when it ends, however long it lasts. */
-static void log_change(struct pg_device *pg, const struct pg_report *was, bool was_continuous)
+static void log_change(struct pg_device *pg, const struct pg_report *was)
 {
 	static const char *const faults[] = {
 		[PG_HEALTH_SENSOR_FAULT] = "a sensor has failed or gives impossible readings",
@@ -181,9 +181,6 @@ static void log_change(struct pg_device *pg, const struct pg_report *was, bool w
 		dev_warn_ratelimited(pg->dev, "%s\n", faults[health]);
 	else if (health == PG_HEALTH_GOOD && faults[was->health])
 		dev_info_ratelimited(pg->dev, "the battery reads normally again\n");
-
-	if (!was_continuous && pg->manager.counter.state == PG_COUNTER_CONTINUOUS)
-		dev_info_ratelimited(pg->dev, "the load does not follow its wake-ups; the counter stays on\n");
 }
 
 static void step(struct pg_device *pg, const struct pg_readings *readings, s64 resistance_uohm)
@@ -206,12 +203,14 @@ static void step(struct pg_device *pg, const struct pg_readings *readings, s64 r
 	pg->steps++;
 	if (manager->counter.windows != windows)
 		trace_pulsegauge_window(pg->name, &manager->counter);
+	if (!was_continuous && manager->counter.state == PG_COUNTER_CONTINUOUS)
+		dev_info_ratelimited(pg->dev, "the load does not follow its wake-ups; the counter stays on\n");
 	if (pg->orders.gauged) {
 		pg_manager_report(manager, &pg->report);
 		trace_pulsegauge_sample(pg->name, &manager->sensed, &pg->report);
 		if (manager->charger.config.kind)
 			trace_pulsegauge_charge(pg->name, &manager->charger);
-		log_change(pg, &was, was_continuous);
+		log_change(pg, &was);
 		battery_changed = pg_report_matters(&pg->report, &pg->told);
 	}
 	if (battery_changed)

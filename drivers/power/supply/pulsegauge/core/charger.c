@@ -121,7 +121,7 @@ static void follow_thresholds(struct pg_charger *charger, const struct pg_gauge 
 		start = end - THRESHOLD_GAP_PERCENT;
 	if (end >= 100 && !charger->wishes.start_percent)
 		charger->held = false;
-	else if (percent >= end)
+	else if (percent >= end || (end < 100 && pg_round(gauge->usable.target_pct) >= end))
 		charger->held = true;
 	else if (percent < max(start, 1))
 		charger->held = false;
@@ -168,13 +168,17 @@ static bool needs_recharge(const struct pg_charger *charger, const struct pg_gau
 static bool meter_allows(struct pg_charger *charger, struct pg_gauge *gauge, s64 step_us)
 {
 	s64 pct_per_c = div_s64(pg_seconds(min(step_us, PG_DAY_US)), 36);
-	s64 moved_pct = pg_mul(gauge->estimator.rate_c, pct_per_c);
+	/* The estimator takes charge that a full cell does not store for an offset of the sensor. */
+	s64 rate_c = pg_is_valid(gauge->sample.current_na) ?
+		     pg_rate_c(&gauge->profile, gauge->sample.current_na.value) :
+		     gauge->estimator.rate_c;
+	s64 moved_pct = pg_mul(rate_c, pct_per_c);
 	bool trickling = charger->phase == PG_CHARGE_TRICKLE;
 
 	if (!charger->metered)
 		charger->filled_pct = pg_mul(gauge->estimator.estimate.soc_pct, FILL_LOSS);
 	charger->metered = true;
-	charger->filled_pct += moved_pct < 0 ? pg_mul(moved_pct, FILL_LOSS) : moved_pct;
+	charger->filled_pct += moved_pct < 0 && !trickling ? pg_mul(moved_pct, FILL_LOSS) : moved_pct;
 	if (trickling && charger->filled_pct > FILLED_PCT - 2 * TRICKLE_BAND_PCT)
 		charger->filled_pct -= min(pg_mul(TRICKLE_C, pct_per_c), TRICKLE_BAND_PCT);
 	charger->filled_pct = pg_clamp(charger->filled_pct, 0, FILLED_PCT + PG_FIX(10));
@@ -324,9 +328,9 @@ static void run_regulated(struct pg_charger *charger, struct pg_gauge *gauge, s6
 
 	charger->setting = pg_law_step(flat ? PG_LAW_CC_CV : charger->config.law, &law, setting);
 	/* With no source the integrator would wind up, and its return would come as a surge. */
-	if (charger->setting > setting && law.current_na <= 0 && !at_top &&
-	    pg_mul(law.source_na, setting) > 2 * (law.limit_na - law.current_na))
-		charger->setting = setting;
+	if (law.current_na <= law.limit_na / 16 && !at_top)
+		charger->setting = min(charger->setting,
+				       pg_div(2 * (law.limit_na - law.current_na), law.source_na));
 	go(charger, at_top ? PG_CHARGE_TAPER : phase, charger->setting);
 }
 
@@ -360,8 +364,7 @@ void pg_charger_step(struct pg_charger *charger, struct pg_gauge *gauge, struct 
 	charger->was_online = online;
 	follow_thresholds(charger, gauge);
 	/* A forced discharge must not be what turns the board off. */
-	if (charger->wishes.behaviour != PG_BEHAVIOUR_AUTO && gauge->usable.exhausted &&
-	    charger->config.switches_input)
+	if (charger->wishes.behaviour == PG_BEHAVIOUR_DISCHARGE && pg_gauge_is_empty(gauge))
 		charger->wishes.behaviour = PG_BEHAVIOUR_AUTO;
 	charger->output.input_on = charger->wishes.behaviour != PG_BEHAVIOUR_DISCHARGE;
 	wanted = is_wanted(charger, gauge);

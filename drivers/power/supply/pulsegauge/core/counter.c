@@ -11,6 +11,7 @@
 #define WINDOW_MAX_US		(30 * PG_MINUTE_US)
 /* A sampled window with no event: long enough to average the noise. */
 #define QUIET_SAMPLES		8
+#define CEASED_PERIODS		12
 /* While the counter stays on, the model is tested over windows of this length. */
 #define CONTINUOUS_WINDOW_US	(5 * PG_MINUTE_US)
 #define ARMED_MAX_US		PG_HOUR_US
@@ -110,6 +111,8 @@ static void update_rate(struct pg_counter *counter, const struct step *step)
 	share = min(pg_div(step->elapsed_us, counter->rated_us), PG_ONE);
 	hourly = pg_div(PG_HOUR_US, max3(counter->rated_us, step->elapsed_us, PG_MINUTE_US));
 	counter->rate = min(pg_lerp(counter->rate, 0, share) + step->events * hourly, RATE_MAX);
+	if (step->events)
+		counter->last_rate = counter->rate;
 }
 
 static void book_model(struct pg_counter *counter, struct step *step, s64 time_us, s64 events)
@@ -170,6 +173,7 @@ static void count_window(struct pg_counter *counter, struct step *step)
 	counter->on_us += step->elapsed_us - asleep_us;
 	learn_sleep(counter, step);
 	window->events += step->events;
+	window->spoiled |= step->input->hold_on;
 	if (counts_ticks(counter) ? step->input->counts->restarted :
 				    !pg_is_valid(sample->current_na)) {
 		window->spoiled = true;
@@ -189,6 +193,17 @@ static void count_window(struct pg_counter *counter, struct step *step)
 	}
 }
 
+/* Events that have ceased may go on behind a stuck pin, so a window must be able to hold some. */
+static s64 quiet_window_us(const struct pg_counter *counter)
+{
+	s64 period_us = pg_muldiv(PG_HOUR_US, PG_ONE, max(counter->last_rate, PG_ONE));
+
+	if (counter->last_rate >= PERIODS_RATE_MIN &&
+	    counter->time_us - counter->counts.event_us > CEASED_PERIODS * period_us)
+		return CEASED_PERIODS / 2 * period_us;
+	return QUIET_SAMPLES * counter->config.sample_us;
+}
+
 static bool window_is_enough(const struct pg_counter *counter)
 {
 	const struct pg_window *window = &counter->window;
@@ -199,7 +214,7 @@ static bool window_is_enough(const struct pg_counter *counter)
 	if (counter->state == PG_COUNTER_CONTINUOUS && length_us < CONTINUOUS_WINDOW_US)
 		return false;
 	if (!counts_ticks(counter))
-		return window->events || length_us >= QUIET_SAMPLES * counter->config.sample_us;
+		return window->events || length_us >= quiet_window_us(counter);
 	return length_us >= WINDOW_MIN_US &&
 	       pg_abs(window->drawn_nc) >= WINDOW_TICKS * counter->config.tick_nc &&
 	       (window->events || !has_periods(counter));
@@ -273,7 +288,7 @@ static void close_if_done(struct pg_counter *counter, struct step *step)
 	if (!cut_off && !timed_out && !(quiet && has_waited_out(counter)) &&
 	    !(is_boundary(counter, step) && window_is_enough(counter)))
 		return;
-	window->spoiled |= !quiet || step->input->hold_on || is_overlong(counter);
+	window->spoiled |= !quiet || is_overlong(counter);
 	partial_nc = finish_window(counter, step);
 
 	if (must_stay_on(counter, step)) {

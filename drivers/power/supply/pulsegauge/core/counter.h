@@ -138,6 +138,7 @@ struct pg_window {
  * @blurred_us: when the pair's uncertainty last grew
  * @blurred_mdegc: the temperature then
  * @rate: events an hour, lately
+ * @last_rate: what it was at the latest event
  * @rated_us: how long @rate has been averaged
  * @tick_na: the current that the latest ticks show
  * @pulse_nc: drawn by the pulse load since the latest tick, and to be left out of @tick_na
@@ -165,6 +166,7 @@ struct pg_counter {
 	s64 blurred_us;
 	s64 blurred_mdegc;
 	s64 rate;
+	s64 last_rate;
 	s64 rated_us;
 	s64 tick_na;
 	s64 pulse_nc;

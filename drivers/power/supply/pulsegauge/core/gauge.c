@@ -11,6 +11,8 @@
 #define BLIND_PATIENCE_US	(3 * PG_SECOND_US)
 /* A suspend that leaves less doubt than this is no reason to start afresh. */
 #define UNWATCHED_PCT		PG_ONE
+#define IMPOSSIBLE_PCT		PG_FIX(150)
+#define CHARGED_WITHIN_PCT	PG_FIX(6)
 #define FLAT_PATIENCE_US	(45 * PG_MINUTE_US)
 #define NEAR_TOP_PCT		PG_FIX(75)
 #define FULL_ERROR_PCT		PG_FRAC(1, 2)
@@ -136,6 +138,13 @@ static void describe_step(struct pg_gauge *gauge, const struct pg_sample *sample
 		if (asleep_us)
 			guess_sleep(gauge, sample, asleep_us, input);
 	}
+
+	/* No battery gives that much, so the clock is wrong or the load was another. */
+	if (input->moved_pct < -IMPOSSIBLE_PCT) {
+		input->moved_pct = 0;
+		input->moved_error_pct = 0;
+		input->unwatched = true;
+	}
 }
 
 /* Until @span_us has passed this is the plain mean, so it owes nothing to a first value. */
@@ -170,7 +179,7 @@ void pg_gauge_end_charge(struct pg_gauge *gauge, s64 plateau_mv)
 
 	if (plateau_mv >= top_mv - top_mv / 128)
 		pg_estimator_observe(est, PG_X_SOC, PG_FULL_PCT, FULL_ERROR_PCT);
-	gauge->usable.full_pct = max(est->estimate.soc_pct, PG_FULL_PCT / 2);
+	pg_usable_set_full(&gauge->usable, max(est->estimate.soc_pct, PG_FULL_PCT / 2));
 	gauge->judge = (struct pg_status_judge) { .status = PG_STATUS_FULL, .pending = PG_STATUS_FULL };
 }
 
@@ -179,7 +188,7 @@ static void watch_flat(struct pg_gauge *gauge, s64 step_us)
 {
 	s64 empty_mv = pg_from_milli(pg_chemistry_of(&gauge->profile)->empty_uv);
 
-	if (gauge->voltage_mv >= empty_mv)
+	if (gauge->mean_mv >= empty_mv)
 		gauge->flat_us = 0;
 	else if (gauge->judge.status == PG_STATUS_CHARGING)
 		gauge->flat_us += pg_mul(min(step_us, PG_MINUTE_US),
@@ -252,6 +261,10 @@ void pg_gauge_step(struct pg_gauge *gauge, const struct pg_sample *raw)
 	/* After a gap the first reading must already be right, so nothing is smoothed. */
 	if (input.unwatched || gauge->blind_us >= 5 * PG_MINUTE_US ||
 	    (sample->asleep_us && pg_abs(est->estimate.soc_pct - before_pct) > UNWATCHED_PCT)) {
+		/* The end of a charge may have passed unseen. */
+		gauge->judge.tapered = gauge->judge.status == PG_STATUS_CHARGING &&
+				       gauge->usable.full_pct - est->estimate.soc_pct < CHARGED_WITHIN_PCT;
+		gauge->judge.plateau_mv = gauge->voltage_mv;
 		gauge->judge.status = PG_STATUS_UNKNOWN;
 		gauge->usable.jumped_pct = est->estimate.soc_pct - before_pct;
 		gauge->usable.settled = false;
@@ -264,6 +277,12 @@ void pg_gauge_step(struct pg_gauge *gauge, const struct pg_sample *raw)
 					       div_s64(min(input.step_s, PG_FIX(86400)), 36)),
 					PG_FULL_PCT);
 	judge(gauge, step_us, idle_c);
+}
+
+bool pg_gauge_is_empty(const struct pg_gauge *gauge)
+{
+	return gauge->judge.status == PG_STATUS_DISCHARGING && !gauge->usable.grace_us &&
+	       pg_round(gauge->usable.shown_pct) <= gauge->settings.alert_percent;
 }
 
 bool pg_gauge_is_watchful(const struct pg_gauge *gauge)

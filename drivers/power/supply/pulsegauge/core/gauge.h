@@ -74,6 +74,9 @@ s64 pg_gauge_step_us(const struct pg_gauge *gauge, s64 time_us);
 /* Tells that a charge has been completed at @plateau_mv a cell. */
 void pg_gauge_end_charge(struct pg_gauge *gauge, s64 plateau_mv);
 
+/* Whether the battery is discharging at or below its alert level. */
+bool pg_gauge_is_empty(const struct pg_gauge *gauge);
+
 /* Whether a change of status, a fault or the cut-off is about to be decided. */
 bool pg_gauge_is_watchful(const struct pg_gauge *gauge);
 

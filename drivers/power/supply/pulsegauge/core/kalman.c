@@ -8,8 +8,9 @@
 #define LOAD_ERROR_SPAN_S	PG_FIX(3600)
 #define OFFSET_SPAN_S		PG_FIX(30 * 86400)
 
-/* Cells of one make differ in where the steps of their curve lie. */
+/* Cells of one make differ in where the steps of their curve lie, and makes far more. */
 #define CURVE_PLACE_ERROR_PCT	PG_FRAC(50, 100)
+#define GENERIC_PLACE_ERROR_PCT	PG_FRAC(200, 100)
 #define NOISE_FLOOR_MV		PG_FIX(8)
 #define NOISE_OF_LOAD		PG_FRAC(10, 100)
 
@@ -34,7 +35,10 @@ static const s64 state_range[PG_STATES][2] = {
 
 s64 pg_rest_error_mv(const struct pg_profile *profile, s64 slope)
 {
-	return pg_hypot(pg_from_milli(profile->rest_error_uv), pg_mul(slope, CURVE_PLACE_ERROR_PCT));
+	s64 place_pct = profile->origin >= PG_ORIGIN_PARTIAL ? CURVE_PLACE_ERROR_PCT :
+							      GENERIC_PLACE_ERROR_PCT;
+
+	return pg_hypot(pg_from_milli(profile->rest_error_uv), pg_mul(slope, place_pct));
 }
 
 s64 pg_load_error_mv(const struct pg_profile *profile, s64 load_mv)

@@ -4,6 +4,7 @@
 #define INTERMITTENT_POLL_US	PG_MINUTE_US
 #define LOW_POLL_US		(4 * PG_SECOND_US)
 #define LOW_PCT			PG_FIX(5)
+#define EARLY_US		10000
 #define READING_MAX		(1LL << 50)
 /* The charging window of lithium cells, where the board gives none. */
 #define CHARGE_COLD_MDEGC	0
@@ -252,14 +253,15 @@ void pg_manager_step(struct pg_manager *manager, const struct pg_readings *readi
 	};
 	/* A window's many readings are summed first; the gauge keeps its own pace. */
 	if (!counts || readings->urgent || readings->suspending || sample.asleep_us ||
-	    sample.time_us >= manager->due_us - 10000 || sample.time_us < manager->gauge.sample.time_us) {
+	    sample.time_us + EARLY_US >= manager->due_us || sample.time_us < manager->gauge.sample.time_us) {
 		if (counts)
 			hand_over_count(manager, &count, &sample);
 		step_gauge(manager, readings, &sample, orders);
 	}
 	if (readings->suspending)
 		pg_charger_let_go(&manager->charger,
-				  manager->gauge.screen.cold || manager->gauge.screen.hot);
+				  manager->gauge.screen.cold || manager->gauge.screen.hot ||
+				  manager->gauge.screen.health == PG_HEALTH_OVERVOLTAGE);
 
 	left_us = manager->due_us - sample.time_us;
 	orders->next_us = pg_clamp(left_us, 1000, max(count.next_us, 1000LL));
@@ -300,6 +302,12 @@ void pg_manager_resistance(struct pg_manager *manager, s64 resistance_uohm)
 void pg_manager_report(const struct pg_manager *manager, struct pg_report *report)
 {
 	pg_gauge_report(&manager->gauge, report);
+	/* A switch gives a trickle in bursts, each of which would be a change of status. */
+	if (manager->charger.phase == PG_CHARGE_TRICKLE && manager->charger.panel.lit &&
+	    report->status != PG_STATUS_UNKNOWN) {
+		report->status = PG_STATUS_FULL;
+		report->level = PG_LEVEL_FULL;
+	}
 	if (manager->charger.phase == PG_CHARGE_FAULT && report->health == PG_HEALTH_GOOD)
 		report->health = manager->charger.fault;
 }

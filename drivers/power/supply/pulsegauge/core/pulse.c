@@ -9,6 +9,7 @@
 
 #define DEFAULT_BUDGET_DAYS	200	/* the load alone would empty the battery in this time */
 #define CREDIT_MEASUREMENTS	3
+#define RETRIES			3
 #define REST_US			(2 * PG_MINUTE_US)
 #define STALE_US		PG_DAY_US
 #define STALE_MDEGC		5000
@@ -118,7 +119,8 @@ static void note_attempt(struct pg_pulse *pulse, const struct pg_impedance *resu
 {
 	pulse->result = *result;
 	pulse->attempts++;
-	pulse->requested = false;
+	/* The request itself may be what interrupted an earlier measurement. */
+	pulse->requested &= result->verdict == PG_VERDICT_INTERRUPTED && pulse->refusals < RETRIES;
 }
 
 bool pg_pulse_step(struct pg_pulse *pulse, const struct pg_gauge *gauge, s64 step_us,
@@ -195,6 +197,9 @@ static struct split split_model(const struct pg_pulse *pulse, const struct pg_mo
 		split.seen_mv += term == PG_TERM_KINETIC ? pg_mul(seen_mv, slope) : seen_mv;
 		split.hidden_mv += pg_mul(term_mv - seen_mv, pulse->dynamics.drive_c[term]);
 	}
+	/* The generic diffusion is a large cell's, and a miniature one has next to none. */
+	if (pulse->config.method == PG_PULSE_EXTRAPOLATION && model->profile->origin < PG_ORIGIN_PARTIAL)
+		split.hidden_mv = 0;
 	split.hidden_mv = pg_clamp(split.hidden_mv, -PG_FIX(3000), PG_FIX(3000));
 	return split;
 }

@@ -58,12 +58,6 @@ static void set_levels(struct pg_supervisor *supervisor, const struct pg_gauge *
 	supervisor->restart_uv = stored_pct ? max(rest_uv, supervisor->enable_uv) : supervisor->enable_uv;
 }
 
-static bool is_empty(const struct pg_gauge *gauge)
-{
-	return gauge->judge.status == PG_STATUS_DISCHARGING && !gauge->usable.grace_us &&
-	       pg_round(gauge->usable.shown_pct) <= gauge->settings.alert_percent;
-}
-
 static void run_switch(struct pg_supervisor *supervisor, const struct pg_gauge *gauge, s64 step_us)
 {
 	const struct pg_estimator *est = &gauge->estimator;
@@ -102,7 +96,7 @@ void pg_supervisor_step(struct pg_supervisor *supervisor, const struct pg_gauge 
 	}
 
 	set_levels(supervisor, gauge);
-	supervisor->empty_us = is_empty(gauge) ? supervisor->empty_us + min(step_us, 4 * PG_SECOND_US) :
+	supervisor->empty_us = pg_gauge_is_empty(gauge) ? supervisor->empty_us + min(step_us, 4 * PG_SECOND_US) :
 						 0;
 	supervisor->power_off = supervisor->config.powers_off &&
 				supervisor->empty_us >= POWER_OFF_AFTER_US;

@@ -9,6 +9,15 @@
 #define CUTOFF_PATIENCE_US	(8 * PG_SECOND_US)
 #define CATCH_UP_US		(2 * PG_MINUTE_US)
 #define CATCH_UP_S_PER_PCT	10
+/* The published figure waits for an estimate that is this far behind it. */
+#define WAIT_PCT		PG_FIX(5)
+/* A current that is only inferred is not believed to charge faster: 3/4 C. */
+#define INFERRED_S_PER_PCT	48
+/* The model's present miss is expected to last for this much charge. */
+#define MISS_REACH_PCT		PG_FIX(15)
+/* Being late with good news is harmless, so a rise catches up gently. */
+#define RISE_OVER_CHARGE	PG_FRAC(14, 10)
+#define RISE_S_PER_PCT		300
 #define SPAN_MIN_PCT		PG_FIX(5)
 /* Above every level at which upower acts. */
 #define GRACE_PCT		PG_FIX(6)
@@ -22,6 +31,12 @@ void pg_usable_init(struct pg_usable *usable, s64 grace_us)
 		.under_us = -1,
 		.grace_us = grace_us,
 	};
+}
+
+void pg_usable_set_full(struct pg_usable *usable, s64 full_pct)
+{
+	usable->full_pct = full_pct;
+	usable->empty_pct = min(usable->empty_pct, full_pct - SPAN_MIN_PCT);
 }
 
 static void watch_load(struct pg_usable *usable, const struct pg_flow *flow, s64 mean_c)
@@ -43,7 +58,11 @@ static s64 find_empty_pct(const struct pg_usable *usable, const struct pg_estima
 			  const struct pg_settings *settings)
 {
 	const struct pg_model *model = &est->model;
-	s64 cutoff_mv = pg_cell_mv(model->profile, settings->cutoff_uv);
+	s64 left = pg_div(est->estimate.soc_pct - usable->empty_pct, MISS_REACH_PCT);
+	/* A model that misses by much may soon miss by more. */
+	s64 short_mv = pg_abs(usable->miss_mv) / 8 - usable->miss_mv;
+	s64 cutoff_mv = pg_cell_mv(model->profile, settings->cutoff_uv) +
+			pg_mul(short_mv, pg_clamp(PG_FRAC(4, 3) - left, 0, PG_ONE));
 	s64 peak_c = est->mode == PG_MODE_COUNTING ? usable->peak_c : 0;
 	s64 drive_c[PG_TERMS], above_mv = 0, headroom_mv;
 	int term, percent;
@@ -66,6 +85,15 @@ static s64 find_empty_pct(const struct pg_usable *usable, const struct pg_estima
 	return PG_FULL_PCT;
 }
 
+static s64 miss_mv(const struct pg_estimator *est, s64 voltage_mv)
+{
+	s64 soc_pct = est->estimate.soc_pct;
+	s64 load_mv = pg_model_load_mv(&est->model, soc_pct, est->dynamics.drive_c);
+
+	return pg_clamp(voltage_mv - pg_model_rest_mv(&est->model, soc_pct, 0) -
+			pg_mul(est->estimate.resistance, load_mv), -PG_FIX(500), PG_FIX(500));
+}
+
 static void scan(struct pg_usable *usable, const struct pg_estimator *est,
 		 const struct pg_settings *settings, const struct pg_flow *flow)
 {
@@ -76,6 +104,8 @@ static void scan(struct pg_usable *usable, const struct pg_estimator *est,
 	s64 span_pct;
 	int i;
 
+	usable->miss_mv = est->mode == PG_MODE_COUNTING && flow->rate_c < 0 ?
+			  pg_lerp(usable->miss_mv, miss_mv(est, flow->voltage_mv), PG_ONE / 3) : 0;
 	usable->since_scan_us = 0;
 	usable->empty_pct = min(find_empty_pct(usable, est, settings) +
 				max(shutdown_pct, reserve_pct), usable->full_pct - SPAN_MIN_PCT);
@@ -118,7 +148,10 @@ static s64 stride_pct(s64 shown_pct, s64 target_pct, s64 moved_pct, s64 step_us)
 {
 	s64 stride = pg_mul(max(moved_pct, 0LL), min(pg_div(shown_pct, target_pct), PG_FIX(2)));
 
-	if (shown_pct > target_pct)
+	if (shown_pct < target_pct)
+		stride = pg_mul(stride, max(PG_ONE - pg_square(pg_div(target_pct - shown_pct, WAIT_PCT)),
+					    0LL));
+	else
 		stride += min(pg_mul(shown_pct - target_pct, pg_settled(step_us, CATCH_UP_US)),
 			      div_s64(pg_seconds(step_us), CATCH_UP_S_PER_PCT));
 	return min(stride, shown_pct);
@@ -148,6 +181,11 @@ void pg_usable_update(struct pg_usable *usable, const struct pg_estimator *est,
 	moved_pct = pg_div(100 * moved_pct, usable->full_pct - usable->empty_pct);
 	fall_pct = stride_pct(shown_pct, target_pct, -moved_pct, step_us);
 	rise_pct = stride_pct(PG_FULL_PCT - shown_pct, PG_FULL_PCT - target_pct, moved_pct, step_us);
+	rise_pct = min(rise_pct, pg_mul(max(moved_pct, 0LL), RISE_OVER_CHARGE) +
+				 div_s64(pg_seconds(step_us), RISE_S_PER_PCT));
+	if (est->mode == PG_MODE_INFERRING)
+		rise_pct = est->rate_c < 0 ? 0 :
+			   min(rise_pct, div_s64(pg_seconds(step_us), INFERRED_S_PER_PCT));
 
 	if (usable->exhausted) {
 		shown_pct = 0;
@@ -168,6 +206,7 @@ void pg_usable_update(struct pg_usable *usable, const struct pg_estimator *est,
 		shown_pct += rise_pct - fall_pct;
 	}
 	usable->shown_pct = pg_clamp(shown_pct, 0, PG_FULL_PCT);
+	usable->target_pct = target_pct;
 	usable->jumped_pct = 0;
 	usable->settled = true;
 }

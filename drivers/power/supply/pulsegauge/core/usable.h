@@ -13,6 +13,7 @@
 /**
  * struct pg_usable - the usable part of the charge
  * @shown_pct: the published percentage
+ * @target_pct: the estimate that it follows
  * @full_pct: the charge at which this board's charger stops
  * @empty_pct: the charge at which this board must stop, reserve included
  * @mean_mv: the mean rest voltage between the two
@@ -20,6 +21,7 @@
  * @dark_load_c: the same, from the times with no source
  * @peak_c: the recent peak of it
  * @proven_pct: the voltage alone shows that there is at least this much charge
+ * @miss_mv: how far the voltage has lately been above the model's
  * @since_scan_us: age of @empty_pct
  * @under_us: how long the voltage has been below the cut-off, or -1
  * @grace_us: what is left of the time in which the saved state may still arrive
@@ -30,6 +32,7 @@
  */
 struct pg_usable {
 	s64 shown_pct;
+	s64 target_pct;
 	s64 full_pct;
 	s64 empty_pct;
 	s64 mean_mv;
@@ -37,6 +40,7 @@ struct pg_usable {
 	s64 dark_load_c;
 	s64 peak_c;
 	s64 proven_pct;
+	s64 miss_mv;
 	s64 since_scan_us;
 	s64 under_us;
 	s64 grace_us;
@@ -47,6 +51,8 @@ struct pg_usable {
 };
 
 void pg_usable_init(struct pg_usable *usable, s64 grace_us);
+
+void pg_usable_set_full(struct pg_usable *usable, s64 full_pct);
 
 /* @mean_c is the current over the last minute. @settings has its defaults filled in. */
 void pg_usable_update(struct pg_usable *usable, const struct pg_estimator *est,

@@ -1,0 +1,179 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=dash
+# What the kselftests share. Each test is a function, and runs in a subshell.
+
+DIR=$(dirname "$(readlink -f "$0")")
+# shellcheck source=/dev/null
+. "$DIR/../kselftest/ktap_helpers.sh"
+
+SUPPLIES=/sys/class/power_supply
+RIG=/sys/kernel/debug/rig
+TRACING=/sys/kernel/tracing
+STORE=/var/lib/pulsegauge
+NAME=${PULSEGAUGE_BATTERY:-battery}
+if [ ! -d "$SUPPLIES/$NAME/gauge" ]; then
+	for path in "$SUPPLIES"/*/gauge/soc_ppm; do
+		NAME=$(basename "${path%/gauge/*}")
+	done
+fi
+BATTERY=$SUPPLIES/$NAME
+DEVICE=$(readlink -f "$BATTERY/device")
+DRIVER=$(readlink -f "$DEVICE/driver")
+export STORE
+
+fail() {
+	ktap_print_msg "$*"
+	exit 1
+}
+
+skip() {
+	ktap_print_msg "$*"
+	exit 4
+}
+
+# Newer kernels list an attribute's choices, with the present one in brackets.
+get() {
+	local value
+
+	read -r value <"$BATTERY/$1" || return
+	value=${value#*\[}
+	echo "${value%%\]*}"
+}
+
+put() { echo "$2" >"$BATTERY/$1" || fail "cannot write $2 to $1"; }
+refuses() { ! { echo "$2" >"$BATTERY/$1"; } 2>/dev/null || fail "$1 took $2"; }
+
+# rig NAME prints a value of the rig's; rig NAME=VALUE... sets some.
+rig() {
+	local word
+
+	for word; do
+		case $word in
+		*=*) echo "${word#*=}" >"$RIG/${word%%=*}" || fail "cannot set $word" ;;
+		*) read -r word <"$RIG/$word" && echo "$word" ;;
+		esac
+	done
+}
+
+# same WHAT GOT WANTED
+same() { [ "${2:-nothing}" = "$3" ] || fail "$1 is '$2', not '$3'"; }
+is() { same "$1" "$(get "$1")" "$2"; }
+rig_is() { same "the rig's $1" "$(rig "$1")" "$2"; }
+
+# between WHAT GOT LOW HIGH
+between() {
+	if [ -z "$2" ] || [ "$2" -lt "$3" ] || [ "$2" -gt "$4" ]; then
+		fail "$1 is '$2', outside $3 to $4"
+	fi
+}
+
+near() { between "$1" "$2" $((${3:?} - $4)) $(($3 + $4)); }
+reads() { between "$1" "$(get "$1")" "$2" "$3"; }
+charge_error() { echo $(($(get gauge/soc_ppm) - $(rig soc_ppm))); }
+has_text() { echo "$1" | grep -qE -- "$2" || fail "'$2' is not in: $(echo "$1" | tail -n 20 | tr '\n' '|')"; }
+
+# becomes ATTRIBUTE VALUE SECONDS [STEP]
+becomes() {
+	local left=$3
+
+	while [ "$(get "$1")" != "$2" ] && [ "$left" -gt 0 ]; do
+		sleep "${4:-1}"
+		left=$((left - ${4:-1}))
+	done
+	is "$1" "$2"
+}
+
+unbind() { [ ! -e "$DEVICE/driver" ] || echo "${DEVICE##*/}" >"$DRIVER/unbind"; }
+bind() { echo "${DEVICE##*/}" >"$DRIVER/bind" && settle; }
+
+# The class sends its first uevent a moment after the probe.
+settle() { sleep 0.05 && udevadm settle; }
+
+# fresh NAME=VALUE...: a new gauge with nothing stored, on the board's rig with these changes
+fresh() {
+	udevadm settle
+	unbind
+	rm -rf "$STORE" /run/pulsegauge /run/poweroff-requests
+	# shellcheck disable=SC2086 # one word for each setting
+	rig $RIG_START "$@"
+	bind || fail "the gauge does not bind"
+}
+
+suspend_for() {
+	echo 0 >/sys/class/rtc/rtc0/wakealarm
+	echo "+$1" >/sys/class/rtc/rtc0/wakealarm
+	echo freeze >/sys/power/state || fail "the system does not suspend"
+}
+
+trace_on() {
+	echo >"$TRACING/trace"
+	echo 1 >"$TRACING/events/pulsegauge/pulsegauge_$1/enable"
+}
+
+trace_off() {
+	echo 0 >"$TRACING/events/pulsegauge/enable"
+	grep -v '^#' "$TRACING/trace"
+}
+
+uevents() { cat /sys/kernel/uevent_seqnum; }
+
+measure() {
+	put gauge/measure 1
+	await_verdict
+}
+
+await_verdict() {
+	while [ "$(get gauge/pulse_verdict)" = pending ]; do
+		sleep 0.5
+	done
+}
+
+run_tests() {
+	local test
+
+	ktap_print_header
+	if [ ! -d "$BATTERY/gauge" ]; then
+		ktap_skip_all "there is no pulsegauge battery"
+		exit 4
+	fi
+	ktap_set_plan $#
+	for test; do
+		("$test")
+		case $? in
+		0) ktap_test_pass "$test" ;;
+		4) ktap_test_skip "$test" ;;
+		*) ktap_test_fail "$test" ;;
+		esac
+	done
+	ktap_finished
+}
+
+# The same, for tests that need the rig with one of the boards in the script's "boards" line.
+run_rig_tests() {
+	local name board
+
+	board=$(tr -d '\0' 2>/dev/null </proc/device-tree/board)
+	if [ ! -d "$RIG" ] || ! grep -qE "^# boards:.* $board( |$)" "$0"; then
+		ktap_print_header
+		ktap_skip_all "this needs the rig of selftests/vm/run"
+		exit 4
+	fi
+	for name in cell.fade_ppm cell.resistance_ppm soc_ppm bus_fault corrupt_every transfer_us \
+		bounces storm_us stuck_low shunt_uohm forced_uv forced_mdegc ammeter.offset \
+		ammeter.noise ammeter.gain_error_ppm voltmeter.noise voltmeter.gain_error_ppm \
+		ambient_mdegc pulse_na load.base_na load.burst_period_us load.event_period_us \
+		load.event_growth_ppm source.kind source.current_na source.strength_ppm \
+		source.sway_period_us; do
+		RIG_START="$RIG_START $name=$(rig "$name")"
+	done
+	run_tests "$@"
+}
+
+# A charger chip with a power path, for rig or fresh.
+charger() { echo "source.kind=1 source.voltage_uv=4200000 source.term_na=60000000 source.current_na=${1}000000"; }
+
+# heavier MILLIAMPERES: a command for the tool's --load
+heavier() {
+	echo "was=\$(cat $RIG/load.base_na); trap 'echo \$was >$RIG/load.base_na; exit' TERM"
+	echo "echo \$((was + ${1}000000)) >$RIG/load.base_na; sleep 1000 & wait"
+}

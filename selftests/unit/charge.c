@@ -1,0 +1,252 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The charge policy, harvesting and the supervisor, on simulated nodes. */
+#include "solar.h"
+#include "unit.h"
+
+static enum pg_charge_phase phase(const struct rig_board *board)
+{
+	return board->manager.charger.phase;
+}
+
+static struct rig_board *link_at(int percent)
+{
+	struct rig_board *board = rig_scene_link(NULL, PG_LAW_TANH);
+
+	rig_cell_set_soc(&board->world.cell, percent * 10000LL);
+	return board;
+}
+
+static void charge_until_it_ends(struct rig_board *board)
+{
+	s64 until_us = board->world.time_us + 12 * RIG_HOUR;
+
+	do
+		rig_board_run(board, RIG_MINUTE);
+	while (phase(board) < PG_CHARGE_DONE && board->world.time_us < until_us);
+}
+
+Test(charge, laws_give_their_currents)
+{
+	struct pg_law_input input = {
+		.reference_uv = 4100000, .width_uv = 50000, .limit_na = 1000000, .gentleness = PG_ONE / 2,
+		.resistance_uohm = 1000,
+	};
+
+	for (input.voltage_uv = 3600000; input.voltage_uv <= 4100000; input.voltage_uv += 12500) {
+		double law = 1e6 * tanh((4100000 - (double)input.voltage_uv) / 50000);
+
+		expect_near(pg_law_target_na(PG_LAW_TANH, &input), law, 100);
+		cr_expect_leq(pg_law_target_na(PG_LAW_SMOOTH, &input), pg_law_target_na(PG_LAW_TANH, &input));
+		cr_expect_geq(pg_law_target_na(PG_LAW_CC_CV, &input), pg_law_target_na(PG_LAW_TANH, &input));
+	}
+}
+
+Test(charge, ends_despite_a_sensor_offset)
+{
+	int offset_ma;
+
+	for (offset_ma = -60; offset_ma <= 60; offset_ma += 60) {
+		struct rig_board *board = link_at(70);
+
+		board->ammeter.offset = offset_ma * RIG_MA;
+		rig_board_boot(board);
+		charge_until_it_ends(board);
+		cr_expect_eq(phase(board), PG_CHARGE_DONE, "with %d mA", offset_ma);
+		/* 4.1 V holds 91 per cent. */
+		expect_between(rig_board_true_percent(board), 87, 92);
+	}
+}
+
+Test(charge, begins_again_when_charge_has_gone)
+{
+	struct rig_board *board = link_at(85);
+	struct history history;
+
+	rig_board_boot(board);
+	charge_until_it_ends(board);
+	watch(board, &history);
+	board->world.load.base_na = 50 * RIG_MA;
+	rig_board_run(board, 40 * RIG_MINUTE);
+	cr_expect_eq(history.output_changes, 0);
+	rig_board_run(board, 40 * RIG_MINUTE);
+	expect_between(history.output_changes, 1, 2);
+}
+
+Test(charge, precharge_gives_up_on_a_shorted_cell)
+{
+	struct rig_board *board = link_at(-1);
+
+	board->world.leak_na = 100 * RIG_MA;
+	rig_board_boot(board);
+	rig_board_run(board, RIG_MINUTE);
+	cr_expect_eq(phase(board), PG_CHARGE_PRECHARGE);
+	expect_near(board->world.current_na, 100 * RIG_MA, 5 * RIG_MA);
+	charge_until_it_ends(board);
+	cr_expect_eq(board->report.health, PG_HEALTH_DEAD);
+	cr_expect(!board->orders.charge.enabled);
+}
+
+Test(charge, safety_timer_stops_a_charge_that_never_ends)
+{
+	struct rig_board *board = link_at(50);
+
+	board->world.leak_na = 490 * RIG_MA;
+	rig_board_boot(board);
+	charge_until_it_ends(board);
+	cr_expect_eq(board->report.health, PG_HEALTH_TIMER_EXPIRED);
+	cr_expect(!board->orders.charge.enabled);
+	expect_near(board->world.time_us / 3.6e9, 6, 0.1);
+
+	pg_charger_set_behaviour(&board->manager.charger, PG_BEHAVIOUR_AUTO);
+	rig_board_run(board, 10 * RIG_SECOND);
+	cr_expect(board->orders.charge.enabled);
+}
+
+Test(charge, heat_stops_it_with_hysteresis)
+{
+	static const s64 steps[][2] = { { 44000, 1 }, { 46000, 0 }, { 43000, 0 }, { 41000, 1 } };
+	struct rig_board *board = link_at(50);
+	size_t i;
+
+	board->world.ambient_mdegc = 40000;
+	rig_world_run(&board->world, 0);
+	rig_board_boot(board);
+	for (i = 0; i < ARRAY_SIZE(steps); i++) {
+		board->world.ambient_mdegc = steps[i][0];
+		rig_board_run(board, RIG_MINUTE);
+		cr_expect_eq(board->orders.charge.enabled, steps[i][1]);
+		cr_expect_eq(board->report.health, steps[i][1] ? PG_HEALTH_GOOD : PG_HEALTH_OVERHEAT);
+	}
+}
+
+Test(charge, source_that_returns_brings_no_surge)
+{
+	struct rig_board *board = link_at(50);
+
+	board->senses_input = false;
+	board->world.source.strength_ppm = 0;
+	rig_board_boot(board);
+	rig_board_run(board, RIG_HOUR);
+	board->world.source.strength_ppm = RIG_PPM;
+	rig_world_voltage_uv(&board->world);
+	expect_between(board->world.current_na / 1e6, 0, 1100);
+	rig_board_run(board, 5 * RIG_SECOND);
+	expect_near(board->world.current_na / 1e6, 500, 10);
+}
+
+Test(charge, forced_discharge_never_empties_the_board)
+{
+	struct rig_board *board = li_ion_board(2600, 10, 500);
+
+	board->config.charger = (struct pg_charger_config) {
+		.kind = PG_CHARGER_AUTONOMOUS, .switches_input = true,
+	};
+	board->config.supervisor.powers_off = true;
+	board->senses_input = true;
+	plug(board, 1500, 4200000);
+	rig_board_boot(board);
+	pg_charger_set_behaviour(&board->manager.charger, PG_BEHAVIOUR_DISCHARGE);
+	while (board->world.time_us < RIG_HOUR) {
+		rig_board_run(board, RIG_SECOND);
+		cr_assert(!board->orders.power_off);
+	}
+	cr_expect_eq(board->report.status, PG_STATUS_CHARGING);
+}
+
+static s64 forced_uv;
+
+static void force_voltage(struct rig_board *board, struct pg_readings *readings)
+{
+	readings->sample.voltage_uv.value = forced_uv;
+	readings->input_uv.value = board->world.source.strength_ppm ? 1600000 : 0;
+}
+
+/* Seidi's truth table: the charge and the load switch against the cell and the light. */
+Test(harvest, switches_follow_the_truth_table)
+{
+	static const struct {
+		s64 cell_uv;
+		bool lit;
+		bool charges;
+		bool feeds;
+	} rows[] = {
+		{ 950000, false, false, false }, { 950000, true, true, false },
+		{ 1250000, false, false, true }, { 1250000, true, true, true },
+		{ 1520000, false, false, true }, { 1520000, true, false, true },
+	};
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(rows); i++) {
+		struct rig_board *board = rig_scene_button(rows[i].lit * 2 * RIG_MA);
+
+		forced_uv = rows[i].cell_uv;
+		board->tamper = force_voltage;
+		rig_board_boot(board);
+		rig_board_run(board, 15 * RIG_SECOND);
+		cr_expect_eq(board->orders.charge.enabled, rows[i].charges, "row %zu", i);
+		cr_expect_eq(board->orders.load_on, rows[i].feeds, "row %zu", i);
+	}
+}
+
+Test(harvest, nimh_in_endless_light_gets_only_a_trickle)
+{
+	struct rig_board *board = rig_scene_button(4 * RIG_MA);
+	s64 before_nc;
+
+	board->world.leak_na = 0;
+	rig_board_boot(board);
+	rig_board_run(board, RIG_DAY);
+	before_nc = board->world.moved_nc;
+	rig_board_run(board, 20 * RIG_HOUR);
+	expect_between((board->world.moved_nc - before_nc) / 72e9, 0, 6.2 / 33);
+	cr_expect_gt(rig_board_true_percent(board), 95);
+	cr_expect_eq(board->report.status, PG_STATUS_FULL);
+}
+
+Test(harvest, is_accounted_by_either_sensor_and_forecasts_the_end)
+{
+	static const enum rig_current_sense senses[] = { RIG_CURRENT_AVERAGED, RIG_CURRENT_LOAD_SIDE };
+	size_t i;
+	int day;
+
+	for (i = 0; i < ARRAY_SIZE(senses); i++) {
+		struct rig_board *board = li_ion_board(3000, 95, 40);
+		struct rig_light light = { .sun_us = 10 * RIG_HOUR };
+		struct rig_solar_day total = {}, today;
+		double forecast_days;
+
+		cr_assert(!rig_lab_calibrate(board));
+		rig_solar_equip(board, 100 * RIG_MA, 3300000, 100 * RIG_MA);
+		board->current_sense = senses[i];
+		board->config.load_side = senses[i] == RIG_CURRENT_LOAD_SIDE;
+		rig_board_boot(board);
+		for (day = 0; day < 4; day++) {
+			today = rig_solar_run_day(board, &light);
+			rig_solar_add(&total, &today);
+		}
+		expect_near((double)total.harvested_nc / (double)total.supplied_nc, 1, 0.05);
+
+		forecast_days = (double)pg_harvest_empty_in_sec(&board->manager.harvest,
+								&board->manager.gauge) / 86400;
+		for (day = 0; day < 10 && rig_solar_run_day(board, &light).up_us == RIG_DAY; day++)
+			;
+		expect_near(forecast_days, day + 0.3, 1);
+	}
+}
+
+Test(supervisor, tiny_cell_never_oscillates)
+{
+	int kohm;
+
+	for (kohm = 16; kohm <= 54; kohm += 19) {
+		struct rig_board *board = rig_scene_tiny(kohm * 1000LL * RIG_PPM);
+
+		rig_board_boot(board);
+		rig_board_run(board, 10 * RIG_SECOND);
+		expect_between((board->manager.supervisor.enable_uv - 3200000) / 1e3 - kohm * 11, 0, 77);
+		board->world.load.base_na = 11000;
+		rig_board_run(board, RIG_HOUR);
+		cr_expect(!board->orders.load_on);
+		expect_between(board->world.boots, 0, 2);
+	}
+}

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Stored things: the first release's files must open, and damaged ones must not. */
+#include <string.h>
+
+#include "core/codec.h"
+#include "profile_text.h"
+#include "unit.h"
+
+#define PROFILE_1	SOURCE_DIRECTORY "/selftests/formats/profile-1.txt"
+
+Test(formats, first_profiles_open_whole)
+{
+	u8 bytes[PG_PROFILE_BYTES_MAX];
+	struct pg_profile text, binary;
+
+	cr_assert(!profile_read(&text, PROFILE_1));
+	cr_assert_null(pg_profile_decode(&binary, bytes, read_sample("profile-1.bin", bytes, sizeof(bytes))));
+	cr_expect(!memcmp(&text, &binary, sizeof(text)));
+	cr_expect_eq(text.layer_count, 2);
+	expect_near(profile_capacity_ah(&text), 2.6, 0.02);
+}
+
+Test(formats, first_state_opens_whole)
+{
+	struct rig_board *board = li_ion_board(2600, 50, 300);
+	u8 bytes[PG_STATE_BYTES_MAX];
+	size_t size = read_sample("state-1.bin", bytes, sizeof(bytes));
+	const struct pg_gauge *gauge = &board->manager.gauge;
+
+	cr_assert(!profile_read(&board->profile, PROFILE_1));
+	rig_board_boot(board);
+	cr_assert_null(pg_state_restore(&board->manager, bytes, size));
+	/* It is of a cell that had lost a fifth, after three days on a panel. */
+	expect_near(1 / from_fixed(gauge->estimator.estimate.gain), 0.8, 0.02);
+	cr_expect_eq(board->manager.harvest.day_count, 3);
+	cr_expect_gt(from_fixed(gauge->drawn_pct), 100);
+}
+
+Test(formats, damaged_state_changes_nothing)
+{
+	struct rig_board *board = li_ion_board(2600, 50, 300);
+	u8 bytes[PG_STATE_BYTES_MAX], after[PG_STATE_BYTES_MAX];
+	size_t size, i;
+
+	rig_board_boot(board);
+	size = pg_state_encode(&board->manager, bytes);
+	for (i = 0; i < size; i++)
+		cr_expect_not_null(pg_state_restore(&board->manager, bytes, i));
+	for (i = 0; i < 8 * size; i++) {
+		bytes[i / 8] ^= 1 << i % 8;
+		cr_expect_not_null(pg_state_restore(&board->manager, bytes, size));
+		bytes[i / 8] ^= 1 << i % 8;
+	}
+	cr_expect_eq(pg_state_encode(&board->manager, after), size);
+	cr_expect_arr_eq(bytes, after, size);
+
+	pg_profile_generic(&board->profile, PG_LI_ION, 2000 * RIG_MAH, 1);
+	rig_board_boot(board);
+	cr_expect_str_eq(pg_state_restore(&board->manager, bytes, size), "it belongs to another profile");
+}
+
+Test(formats, newer_version_is_named)
+{
+	u8 bytes[64];
+	struct pg_profile profile;
+	struct pg_codec codec;
+
+	pg_codec_begin_write(&codec, bytes, sizeof(bytes), "PGPF", 2);
+	cr_expect_str_eq(pg_profile_decode(&profile, bytes, pg_codec_end_write(&codec)),
+			 "its format is of a newer release");
+}
+
+Test(formats, checksum_is_the_usual_crc32)
+{
+	cr_expect_eq(pg_crc32((const u8 *)"123456789", 9), 0xcbf43926);
+}

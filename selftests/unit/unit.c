@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdlib.h>
+
+#include "unit.h"
+#include "util.h"
+
+size_t read_sample(const char *name, void *bytes, size_t room)
+{
+	char *path = format_text(SOURCE_DIRECTORY "/selftests/formats/%s", name);
+	ssize_t size = file_read(path, bytes, room);
+
+	cr_assert_gt(size, 0, "cannot read %s", path);
+	free(path);
+	return size;
+}
+
+struct rig_board *li_ion_board(int capacity_mah, int percent, int load_ma)
+{
+	struct rig_board *board = rig_board_new("li-ion", PG_LI_ION, capacity_mah * RIG_MAH, 1);
+
+	rig_cell_set_soc(&board->world.cell, percent * 10000LL);
+	board->world.load.base_na = load_ma * RIG_MA;
+	return board;
+}
+
+void plug(struct rig_board *board, int current_ma, s64 voltage_uv)
+{
+	struct rig_source *source = &board->world.source;
+
+	source->kind = RIG_SOURCE_CHARGER;
+	source->current_na = current_ma * RIG_MA;
+	source->voltage_uv = voltage_uv;
+	source->strength_ppm = RIG_PPM;
+}
+
+void unplug(struct rig_board *board)
+{
+	board->world.source.strength_ppm = 0;
+}
+
+void set_resistance(struct rig_board *board, int milliohms)
+{
+	struct rig_cell half = board->world.cell;
+
+	rig_cell_set_soc(&half, RIG_PPM / 2);
+	board->world.cell.resistance_ppm = rig_scale(half.resistance_ppm, milliohms * 1000LL,
+						     rig_cell_resistance_uohm(&half, RIG_SECOND));
+}
+
+void reboot_after(struct rig_board *board, s64 length_us)
+{
+	struct pg_charge_wishes wishes = board->manager.charger.wishes;
+	void (*observer)(struct rig_board *board) = board->observe;
+	u8 state[PG_STATE_BYTES_MAX];
+	size_t size = pg_state_encode(&board->manager, state);
+
+	rig_board_off(board, length_us);
+	/* What is published in the moment before udev restores the state has a test of its own. */
+	board->observe = NULL;
+	rig_board_boot(board);
+	board->observe = observer;
+	board->manager.charger.wishes = wishes;
+	cr_assert_null(pg_state_restore(&board->manager, state, size));
+	rig_board_kick(board);
+}
+
+static void observe(struct rig_board *board)
+{
+	const struct pg_report *now = &board->report;
+	struct history *history = board->context;
+	int moved = now->capacity_percent - history->last.capacity_percent;
+
+	history->status_changes += now->status != history->last.status;
+	history->health_changes += now->health != history->last.health;
+	history->level_changes += now->level != history->last.level;
+	history->output_changes += board->orders.charge.enabled != history->last_enabled;
+	history->largest_rise = max(history->largest_rise, moved);
+	history->largest_fall = max(history->largest_fall, -moved);
+	history->lowest = min(history->lowest, now->capacity_percent);
+	history->highest = max(history->highest, now->capacity_percent);
+	history->was_full |= now->status == PG_STATUS_FULL;
+	history->largest_error = fmax(history->largest_error, fabs(rig_board_error(board)));
+	history->last = *now;
+	history->last_enabled = board->orders.charge.enabled;
+}
+
+void watch(struct rig_board *board, struct history *history)
+{
+	*history = (struct history) {
+		.lowest = 100, .last = board->report, .last_enabled = board->orders.charge.enabled,
+	};
+	board->context = history;
+	board->observe = observe;
+}

@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What the unit tests share. Each runs in a process of its own, so none frees its board. */
+#ifndef PULSEGAUGE_TEST_UNIT_H
+#define PULSEGAUGE_TEST_UNIT_H
+
+#include <criterion/criterion.h>
+#include <math.h>
+
+#include "core/state.h"
+#include "lab.h"
+#include "scenes.h"
+
+#define expect_near(got, wanted, within) do {						\
+	double got_ = (double)(got), wanted_ = (double)(wanted);			\
+											\
+	cr_expect(fabs(got_ - wanted_) <= (within), "%s is %g, not %g", #got, got_, wanted_); \
+} while (0)
+
+#define expect_between(got, low, high) do {						\
+	double got_ = (double)(got);							\
+											\
+	cr_expect(got_ >= (low) && got_ <= (high), "%s is %g", #got, got_);		\
+} while (0)
+
+/* A file of selftests/formats. Returns its size. */
+size_t read_sample(const char *name, void *bytes, size_t room);
+
+/* A Li-ion board with the generic profile, at this charge and load, and not yet booted. */
+struct rig_board *li_ion_board(int capacity_mah, int percent, int load_ma);
+
+void plug(struct rig_board *board, int current_ma, s64 voltage_uv);
+void unplug(struct rig_board *board);
+
+/* Gives the battery this resistance to a step of a second, at half charge. */
+void set_resistance(struct rig_board *board, int milliohms);
+
+/* Turns the board off for @length_us, and boots it with the state saved before. */
+void reboot_after(struct rig_board *board, s64 length_us);
+
+/* What the reports of a board have done since watch() was called. */
+struct history {
+	int status_changes;
+	int health_changes;
+	int level_changes;
+	int output_changes;
+	int largest_rise;
+	int largest_fall;
+	int lowest;
+	int highest;
+	bool was_full;
+	double largest_error;
+	struct pg_report last;
+	bool last_enabled;
+};
+
+void watch(struct rig_board *board, struct history *history);
+
+#endif
