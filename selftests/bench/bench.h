@@ -4,17 +4,36 @@
 #define PG_BENCH_H
 
 #include "lab.h"
-#include "util.h"
+#include "log.h"
 
+/* Each returns -1 after a message. @data is the directory of the measured data. */
+int bench_accuracy(const char *data);
+int bench_charge(const char *unused);
+int bench_companion(const char *image);
 int bench_count(const char *data);
-int bench_pulse(const char *data);
-int bench_charge(const char *data);
-int bench_wakeup(const char *path);
+int bench_january(const char *data);
+int bench_pulse(const char *unused);
+
+/* These write an input to standard output. */
+int write_capture(char **arguments);
+int write_log(char **arguments);
+int write_rows(char **arguments);
+int write_wakeup(char **arguments);
+
+/* A log whose time and charge start at 0. */
+struct run {
+	struct log_row *rows;
+	size_t count;
+};
+
+/* Takes over @path. @from_full drops what comes before the fullest point. */
+int run_load(struct run *run, char *path, bool from_full);
 
 /* Prints a line "key value". */
 PRINTF_LIKE(2) void figure(double value, const char *key, ...);
 
 /* The same for a figure that has a limit. A miss is remembered for the exit status. */
 PRINTF_LIKE(3) void figure_at_most(double value, double limit, const char *key, ...);
+PRINTF_LIKE(3) void figure_at_least(double value, double limit, const char *key, ...);
 
 #endif

@@ -140,7 +140,7 @@ static void bench_supervisor(void)
 	}
 	puts("# Simulated 2 uAh cell of 16 to 54 kohm under 11 uA, usable from 3.2 to 4.2 V.");
 	figure_at_most(widest_mv, 77, "supervisor_hysteresis_mv");
-	figure_at_most(-narrowest_mv, 0, "supervisor_shortfall_mv");
+	figure_at_least(narrowest_mv, 0, "supervisor_least_hysteresis_mv");
 	figure(fixed_mv, "supervisor_fixed_hysteresis_mv");
 	puts("# Range of the loaded voltage, as the paper counts it; then of the open voltage, over life.");
 	figure(1000 - widest_mv, "supervisor_range_mv");
@@ -159,7 +159,7 @@ static void bench_dark_week(void)
 	figure((double)bare.boots, "unsupervised_boots");
 }
 
-int bench_charge(const char *data)
+int bench_charge(const char *unused)
 {
 	if (bench_laws())
 		return -1;

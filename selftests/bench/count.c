@@ -79,10 +79,10 @@ static int load_wakeup(struct wakeup *wakeup, const char *path)
 }
 
 /* The form in which the rig's module takes a wake-up. */
-int bench_wakeup(const char *path)
+int write_wakeup(char **arguments)
 {
 	struct wakeup wakeup;
-	int err = load_wakeup(&wakeup, path);
+	int err = load_wakeup(&wakeup, arguments[0]);
 
 	if (!err)
 		fwrite(wakeup.shape_nc, sizeof(s64), wakeup.length_us / 1000, stdout);

@@ -25,6 +25,13 @@ void figure(double value, const char *key, ...)
 	va_end(args);
 }
 
+static void judge(bool within, double limit)
+{
+	if (!within)
+		printf("# that misses its limit of %g\n", limit);
+	missed |= !within;
+}
+
 void figure_at_most(double value, double limit, const char *key, ...)
 {
 	va_list args;
@@ -32,26 +39,39 @@ void figure_at_most(double value, double limit, const char *key, ...)
 	va_start(args, key);
 	print_figure(value, key, args);
 	va_end(args);
-	if (!(value <= limit)) {
-		printf("# that is above its limit of %g\n", limit);
-		missed = true;
-	}
+	judge(value <= limit, limit);
+}
+
+void figure_at_least(double value, double limit, const char *key, ...)
+{
+	va_list args;
+
+	va_start(args, key);
+	print_figure(value, key, args);
+	va_end(args);
+	judge(value >= limit, limit);
 }
 
 int main(int argc, char **argv)
 {
 	static const struct {
 		const char *name;
+		int arguments;
 		int (*run)(const char *argument);
-	} benchmarks[] = {
-		{ "count", bench_count }, { "pulse", bench_pulse }, { "charge", bench_charge },
-		{ "wakeup", bench_wakeup },
+		int (*write)(char **arguments);
+	} commands[] = {
+		{ "accuracy", 1, bench_accuracy }, { "charge", 0, bench_charge },
+		{ "companion", 1, bench_companion }, { "count", 1, bench_count },
+		{ "january", 1, bench_january }, { "pulse", 0, bench_pulse },
+		{ "capture", 0, NULL, write_capture }, { "log", 2, NULL, write_log },
+		{ "rows", 2, NULL, write_rows }, { "wakeup", 1, NULL, write_wakeup },
 	};
 	size_t i;
 
-	for (i = 0; argc == 3 && i < ARRAY_SIZE(benchmarks); i++)
-		if (!strcmp(argv[1], benchmarks[i].name))
-			return benchmarks[i].run(argv[2]) || missed;
-	fputs("usage: bench count|pulse|charge DATA_DIRECTORY, or bench wakeup FILE\n", stderr);
+	for (i = 0; i < ARRAY_SIZE(commands); i++)
+		if (argc == 2 + commands[i].arguments && !strcmp(argv[1], commands[i].name))
+			return (commands[i].run ? commands[i].run(argv[2]) : commands[i].write(argv + 2)) ||
+			       missed;
+	fputs("This program is for selftests/bench/run; use 'make bench'.\n", stderr);
 	return EXIT_USAGE;
 }

@@ -137,7 +137,7 @@ static int bench_extrapolation(void)
 	return 0;
 }
 
-int bench_pulse(const char *data)
+int bench_pulse(const char *unused)
 {
 	return bench_impedance() ?: bench_extrapolation();
 }

@@ -41,7 +41,7 @@ const struct pg_chemistry_info pg_chemistries[PG_CHEMISTRIES] = {
 	[PG_LEAD_ACID] = {
 		.name = "lead-acid",
 		.empty_uv = 1750000, .full_uv = 2400000, .limit_uv = 2500000, .dead_uv = 1400000,
-		.gap_uv = 30000, .drop_uv = 400000, .spread_uv = 30000, .tapers = true,
+		.gap_uv = 30000, .drop_uv = 400000, .spread_uv = 20000, .tapers = true,
 		.rest_mv = { 1890, 1915, 1935, 1950, 1975, 1998, 2020, 2040, 2060, 2080, 2100,
 			     2120, 2135, 2145 },
 	},
