@@ -11,6 +11,8 @@
 
 #define FIT_LOGS_MAX	16
 #define SETTLE_S	600
+#define RESTING_A	0.01
+#define TAPERED_A	0.1
 
 enum sensor { LAB, RESTART, WORN, VOLTAGE, SENSORS };
 
@@ -151,40 +153,49 @@ static int bench_cell(const char *data, const char *name, const json_t *cell, st
 	return 0;
 }
 
-/* What the gauge holds the capacity to be at the end of each discharge, against that discharge. */
+/* What the gauge holds a full battery to give down to the cut-off, with its reserve. */
+static double learned_ah(const struct pg_report *report)
+{
+	const struct pg_usable *usable = &gauge.usable;
+
+	return (double)report->charge_full_nc / 3.6e12 *
+	       (1 + (double)usable->reserve_pct / (double)(usable->full_pct - usable->empty_pct));
+}
+
+/* Each discharge from a whole charge, against what the gauge knew after it, and before it. */
 static int bench_learning(const char *data)
 {
 	char *path = format_text("%s/calce_cs2_35/cycles_new_unknownC.csv", data);
-	double top_ah = 0, learned_ah = NAN, true_ah = NAN, error_sum = 0;
+	double top_ah = NAN, before_ah = NAN, true_ah = NAN, after = 0, before = 0;
+	const struct log_row *row;
 	struct pg_profile profile;
 	struct pg_report report;
 	int cycles = 0;
 	struct run run;
-	size_t i;
 
 	if (fit(&profile, PG_LI_ION, &path, 1) ||
 	    run_load(&run, format_text("%s/calce_cs2_35/cycles_worn_unknownC.csv", data), false))
 		return -1;
 	pg_gauge_init(&gauge, &profile, &(struct pg_settings) {});
-	for (i = 0; i < run.count; i++) {
-		const struct log_row *row = &run.rows[i];
-
+	for (row = run.rows; row < run.rows + run.count; row++) {
 		playback_step(&gauge, row, &report);
-		if (row->current_a > 0)
-			top_ah = row->charge_ah;
-		if (row->current_a >= 0 || row->voltage_v * 1e6 > profile.empty_uv + 5000)
+		if (row->current_a > RESTING_A) {
+			top_ah = row->current_a < TAPERED_A ? row->charge_ah : NAN;
+			before_ah = learned_ah(&report);
+		}
+		if (row->voltage_v * 1e6 > profile.empty_uv + 1000 || isnan(top_ah))
 			continue;
 		true_ah = top_ah - row->charge_ah;
-		learned_ah = (double)report.charge_full_nc / 3.6e12;
-		/* The first cycle is the one that it learns from. */
-		if (cycles++)
-			error_sum += fabs(learned_ah / true_ah - 1) * 100;
+		top_ah = NAN;
+		after += 100 * fabs(learned_ah(&report) / true_ah - 1);
+		before += cycles++ ? 100 * fabs(before_ah / true_ah - 1) : 0;
 	}
 	free(run.rows);
 	figure(profile_capacity_ah(&profile), "learned_new_ah");
-	figure(true_ah, "learned_true_ah");
-	figure(learned_ah, "learned_ah");
-	figure_at_most(error_sum / (cycles - 1), 3, "learned_capacity_error");
+	figure(true_ah, "learned_worn_ah");
+	figure(cycles, "learned_cycles");
+	figure_at_most(after / cycles, 3, "learned_capacity_error");
+	figure(before / (cycles - 1), "learned_next_cycle_error");
 	return 0;
 }
 

@@ -114,7 +114,7 @@ static struct rig_board *make_board(const struct wakeup *wakeup, s64 period_us, 
 		board->current_sense = RIG_CURRENT_NONE;
 		counter->kind = PG_COUNTER_TICKS;
 		counter->tick_nc = world->tick_nc;
-		counter->budget_ppm = 70000;
+		counter->budget_ppm = 66000;
 	} else {
 		board->current_sense = RIG_CURRENT_AVERAGED;
 		board->ammeter = (struct rig_sensor) {

@@ -13,11 +13,15 @@ say() { echo "$*" >&2; }
 die() { say "${0##*/}: $*"; exit 2; }
 
 # kernel_arch KERNEL: its Debian architecture
-kernel_arch() { if [ "$1" = armhf ]; then echo armhf; else echo arm64; fi; }
+kernel_arch() { if [ "$1" = armhf ] || [ "$1" = amd64 ]; then echo "$1"; else echo arm64; fi; }
 
 # arch_triplet ARCH
 arch_triplet() {
-	if [ "$1" = armhf ]; then echo arm-linux-gnueabihf; else echo aarch64-linux-gnu; fi
+	case $1 in
+	armhf) echo arm-linux-gnueabihf ;;
+	amd64) echo x86_64-linux-gnu ;;
+	*) echo aarch64-linux-gnu ;;
+	esac
 }
 
 # kernel_make KERNEL ARGS...: kbuild against a fetched guest kernel
@@ -26,7 +30,8 @@ kernel_make() {
 
 	arch=$(kernel_arch "$1")
 	triplet=$(arch_triplet "$arch")
-	[ "$arch" = arm64 ] || kbuild_arch=arm
+	[ "$arch" != armhf ] || kbuild_arch=arm
+	[ "$arch" != amd64 ] || kbuild_arch=x86
 	MAKEFLAGS='' make -s -j"$(nproc)" -C "$CACHE/kernel-$1/build" ARCH=$kbuild_arch \
 		CROSS_COMPILE="$triplet-" CC="$triplet-gcc" CONFIG_DEBUG_INFO_BTF_MODULES= "${@:2}"
 }

@@ -7,6 +7,7 @@
 
 /* A charge must move this share of the largest swing to count as one. */
 #define CHARGE_SHARE_MIN	0.05
+#define EMPTY_WITHIN		0.01
 #define TAPERED_C		0.16
 #define RESTING_C		0.05
 #define SEARCH_POINTS		2000
@@ -181,24 +182,25 @@ static void anchor_at_full(struct scale *scale, struct recording *recording)
 static void size_from_full(struct scale *scale)
 {
 	struct fitting *fitting = scale->fitting;
-	const struct point *deepest = NULL, *last = NULL, *high, *low, *point;
+	const struct point *deepest = NULL, *high, *low, *point;
 	const struct recording *recording;
 	double left_pct = 0, lowest_v;
 
 	for_each_recording(recording, fitting) {
 		find_extremes(recording, &high, &low);
-		if (recording->anchored && (!deepest || low->charge_ah < deepest->charge_ah)) {
+		if (recording->anchored && (!deepest || low->charge_ah < deepest->charge_ah))
 			deepest = low;
-			last = recording->points;
-		}
 	}
 	if (!deepest || deepest->charge_ah > -CHARGE_SHARE_MIN * scale->swing_ah)
 		return;
 
 	lowest_v = deepest->voltage_v;
-	for (point = deepest; point >= last &&
-	     point->charge_ah < deepest->charge_ah + 0.005 * scale->swing_ah; point--)
-		lowest_v = fmin(lowest_v, point->voltage_v);
+	/* The deepest point itself may be of a rest, before or after the discharge that ended there. */
+	for_each_recording(recording, fitting)
+		for_each_point(point, recording)
+			if (recording->anchored &&
+			    point->charge_ah < deepest->charge_ah + EMPTY_WITHIN * scale->swing_ah)
+				lowest_v = fmin(lowest_v, point->voltage_v);
 	if (lowest_v <= fitting->profile.empty_uv * 1.03e-6)
 		fitting->profile.empty_uv = max(to_s32(round(lowest_v * 100) * 1e4),
 						pg_chemistry_of(&fitting->profile)->dead_uv);

@@ -1,0 +1,25 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# The commands and their options come from the tool's own help.
+
+_pulsegauge() {
+	local tool=${COMP_WORDS[0]} word=${COMP_WORDS[COMP_CWORD]} choices=
+
+	if [ "$COMP_CWORD" = 1 ]; then
+		choices=$("$tool" --help | awk '/^  [a-z]/ { print $1 }')
+	elif [[ $word = -* ]]; then
+		choices=$("$tool" "${COMP_WORDS[1]}" --usage 2>/dev/null | grep -oE -- '--[a-z-]+')
+	else
+		case ${COMP_WORDS[COMP_CWORD - 1]} in
+		-c | --chemistry) choices="li-ion lifepo4 nimh lto lead-acid" ;;
+		-d | --device) choices=$("$tool" status 2>/dev/null | sed -n 's/^\([^ ]*\): .*/\1/p') ;;
+		--sign) choices="charge-positive discharge-positive" ;;
+		--format) choices="dts text binary" ;;
+		calibrate) choices="cell offset sign current voltage pulse" ;;
+		profile) choices="show load reset export" ;;
+		esac
+	fi
+	mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
+}
+
+complete -o default -F _pulsegauge pulsegauge

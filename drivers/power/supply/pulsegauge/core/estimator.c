@@ -7,7 +7,7 @@
 
 #define FITTED_GAIN_ERROR	PG_FRAC(5, 1000)
 #define FITTED_RESISTANCE_ERROR	PG_FRAC(3, 100)
-#define LABEL_GAIN_ERROR	PG_FRAC(15, 100)
+#define LABEL_GAIN_ERROR	PG_FRAC(7, 100)
 #define LABEL_RESISTANCE_ERROR	PG_FRAC(60, 100)
 
 #define HISTORY_ERROR_C		PG_FRAC(1, 2)
@@ -65,7 +65,9 @@ static void start_block(struct pg_estimator *est)
 	pg_bank_estimate(&est->bank, &est->estimate);
 	est->corrected_pct = est->estimate.soc_pct;
 	est->estimate.soc_pct = pg_clamp(est->corrected_pct, 0, PG_FULL_PCT);
-	est->motion = (struct pg_motion) { .offset_variance = est->motion.offset_variance };
+	est->motion.elapsed_s = 0;
+	est->motion.moved_pct = 0;
+	est->motion.variance = 0;
 	est->evidence = (struct pg_evidence) {};
 	est->evidence_s = 0;
 }

@@ -212,6 +212,7 @@ static void judge(struct pg_gauge *gauge, s64 step_us, s64 idle_c)
 		.below_full_pct = usable->full_pct - est->estimate.soc_pct,
 		.near_top = pg_chemistry_of(&gauge->profile)->tapers &&
 			    gauge->voltage_mv > pg_model_rest_mv(&est->model, NEAR_TOP_PCT, PG_ONE),
+		.load_off = gauge->sample.load_off,
 		.input_online = gauge->sample.input_online,
 	};
 

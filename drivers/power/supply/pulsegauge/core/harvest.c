@@ -21,13 +21,14 @@ static s64 harvested_pct(const struct pg_gauge *gauge, struct pg_reading load_nc
 	const struct pg_reading *online = &gauge->sample.input_online;
 	s64 pct_per_c = div_s64(pg_seconds(step_us), 36), rate_c = gauge->estimator.rate_c;
 
-	if (pg_is_valid(*online) && !online->value)
-		return 0;
+	/* This goes on in the dark, when the estimate corrects what it made of the day. */
 	if (pg_is_valid(load_nc))
 		return gained_pct + pg_charge_pct(&gauge->profile, load_nc.value);
+	if (pg_is_valid(*online) && !online->value)
+		return 0;
 	/* A sensor at the battery sees only the difference, so the load is the one last seen. */
 	if (rate_c > 0 || pg_is_valid(*online))
-		return pg_mul(max(rate_c + gauge->usable.dark_load_c, 0LL), pct_per_c);
+		return pg_mul(max(rate_c + (gauge->sample.load_off ? 0 : gauge->usable.dark_load_c), 0LL), pct_per_c);
 	return 0;
 }
 

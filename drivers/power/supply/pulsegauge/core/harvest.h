@@ -39,7 +39,7 @@ struct pg_harvest {
 
 void pg_harvest_init(struct pg_harvest *harvest);
 
-/* @load_nc is valid where the load alone is known; it is positive. */
+/* @load_nc is valid where a sensor sees the load alone; it is positive. */
 void pg_harvest_step(struct pg_harvest *harvest, const struct pg_gauge *gauge,
 		     struct pg_reading load_nc, s64 step_us);
 

@@ -213,13 +213,14 @@ static void step_gauge(struct pg_manager *manager, const struct pg_readings *rea
 	manager->asleep_us = 0;
 	sample->pulse_nc = manager->pulse.unbooked_nc;
 	manager->pulse.unbooked_nc = 0;
+	sample->load_off = !manager->supervisor.gate.on;
 	if (manager->config.load_side)
 		load_nc = split_load(sample, step_us);
 
 	pg_gauge_step(gauge, sample);
 	pg_charger_step(&manager->charger, gauge, readings->input_uv, step_us);
-	pg_supervisor_step(&manager->supervisor, gauge, step_us);
 	pg_harvest_step(&manager->harvest, gauge, load_nc, step_us);
+	pg_supervisor_step(&manager->supervisor, gauge, step_us);
 
 	/* A pulse inside a window would be learned as the node's own load. */
 	orders->measure = pg_pulse_step(&manager->pulse, gauge, step_us, &orders->plan) &&

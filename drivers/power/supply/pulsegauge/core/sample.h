@@ -71,6 +71,7 @@ static inline bool pg_is_valid(struct pg_reading reading)
  * @pulse_nc: drawn besides by the gauge's own pulse load
  * @temp_mdegc: of the battery
  * @input_online: 1 if a source of power is connected
+ * @load_off: the gauge has switched the load off, so this current says nothing about it
  */
 struct pg_sample {
 	s64 time_us;
@@ -82,6 +83,7 @@ struct pg_sample {
 	s64 pulse_nc;
 	struct pg_reading temp_mdegc;
 	struct pg_reading input_online;
+	bool load_off;
 };
 
 #endif

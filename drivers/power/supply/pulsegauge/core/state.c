@@ -16,6 +16,8 @@ struct state {
 	s64 full_pct;
 	s64 load_c;
 	s64 peak_c;
+	s64 stranded_pct;
+	s64 stranded_c;
 	struct pg_pair pair;
 	s64 valley_us;
 	s64 split;
@@ -50,6 +52,8 @@ static const struct {
 	FIELD(full_pct, PG_FULL_PCT / 2, PG_FULL_PCT),
 	FIELD(load_c, 0, PG_RATE_MAX_C),
 	FIELD(peak_c, 0, PG_RATE_MAX_C),
+	FIELD(stranded_pct, 0, PG_FULL_PCT),
+	FIELD(stranded_c, 0, PG_RATE_MAX_C),
 	FIELD(pair.sleep_na, -CHARGE_MAX_NC / 3600, CHARGE_MAX_NC / 3600),
 	FIELD(pair.sleep_error_na, 0, CHARGE_MAX_NC / 3600),
 	FIELD(pair.event_nc, -PG_CAPACITY_MAX_NC, PG_CAPACITY_MAX_NC),
@@ -81,6 +85,8 @@ size_t pg_state_encode(const struct pg_manager *manager, u8 *out)
 		.full_pct = gauge->usable.full_pct,
 		.load_c = gauge->usable.load_c,
 		.peak_c = gauge->usable.peak_c,
+		.stranded_pct = gauge->usable.stranded_pct,
+		.stranded_c = gauge->usable.stranded_c,
 		.pair = manager->counter.pair,
 		.valley_us = manager->pulse.valley_us,
 		.split = manager->pulse.split,
@@ -115,6 +121,8 @@ static void apply(struct pg_manager *manager, const struct state *state)
 	gauge->usable.full_pct = state->full_pct;
 	gauge->usable.load_c = state->load_c;
 	gauge->usable.peak_c = state->peak_c;
+	gauge->usable.stranded_pct = state->stranded_pct;
+	gauge->usable.stranded_c = state->stranded_c;
 	gauge->usable.restored = true;
 	gauge->usable.grace_us = 0;
 

@@ -22,6 +22,7 @@ enum pg_status {
  * @voltage_mv: per cell
  * @below_full_pct: how far the charge is below the point where charging ends
  * @near_top: the voltage is high enough to be a charger's limit, and the chemistry tapers
+ * @load_off: as in the sample
  * @input_online: as in the sample
  */
 struct pg_flow {
@@ -32,6 +33,7 @@ struct pg_flow {
 	s64 voltage_mv;
 	s64 below_full_pct;
 	bool near_top;
+	bool load_off;
 	struct pg_reading input_online;
 };
 

@@ -44,25 +44,22 @@ static void watch_load(struct pg_usable *usable, const struct pg_flow *flow, s64
 	if (!usable->settled && !usable->load_c)
 		usable->load_c = max(-mean_c, 0LL);
 	/* While charging, the last discharge is the best guess at the next. */
-	if (mean_c >= 0)
+	if (mean_c >= 0 || flow->load_off)
 		return;
 	usable->load_c = pg_lerp(usable->load_c, -mean_c, pg_settled(flow->step_us, LOAD_MEMORY_US));
 	if (!pg_is_valid(flow->input_online) || !flow->input_online.value)
-		usable->dark_load_c = usable->load_c;
+		usable->dark_load_c = pg_lerp(usable->dark_load_c ?: -mean_c, -mean_c,
+					      pg_settled(flow->step_us, LOAD_MEMORY_US));
 	usable->peak_c = max(pg_lerp(usable->peak_c, 0, pg_settled(flow->step_us, PEAK_MEMORY_US)),
 			     -flow->rate_c);
 }
 
 /* The highest charge at which a peak on top of the usual load reaches the cut-off. */
 static s64 find_empty_pct(const struct pg_usable *usable, const struct pg_estimator *est,
-			  const struct pg_settings *settings)
+			  const struct pg_settings *settings, s64 short_mv)
 {
 	const struct pg_model *model = &est->model;
-	s64 left = pg_div(est->estimate.soc_pct - usable->empty_pct, MISS_REACH_PCT);
-	/* A model that misses by much may soon miss by more. */
-	s64 short_mv = pg_abs(usable->miss_mv) / 8 - usable->miss_mv;
-	s64 cutoff_mv = pg_cell_mv(model->profile, settings->cutoff_uv) +
-			pg_mul(short_mv, pg_clamp(PG_FRAC(4, 3) - left, 0, PG_ONE));
+	s64 cutoff_mv = pg_cell_mv(model->profile, settings->cutoff_uv) + short_mv;
 	s64 peak_c = est->mode == PG_MODE_COUNTING ? usable->peak_c : 0;
 	s64 drive_c[PG_TERMS], above_mv = 0, headroom_mv;
 	int term, percent;
@@ -94,6 +91,55 @@ static s64 miss_mv(const struct pg_estimator *est, s64 voltage_mv)
 			pg_mul(est->estimate.resistance, load_mv), -PG_FIX(500), PG_FIX(500));
 }
 
+/* Where the cut-off is expected: by the model and its present miss, or by the last discharge. */
+static s64 expected_end_pct(const struct pg_usable *usable, const struct pg_estimator *est,
+			    const struct pg_settings *settings)
+{
+	s64 left = pg_div(est->estimate.soc_pct - usable->empty_pct, MISS_REACH_PCT);
+	/* A model that misses by much may soon miss by more. */
+	s64 short_mv = pg_mul(pg_abs(usable->miss_mv) / 8 - usable->miss_mv,
+			      pg_clamp(PG_FRAC(4, 3) - left, 0, PG_ONE));
+	s64 end_pct = find_empty_pct(usable, est, settings, short_mv);
+
+	if (!usable->stranded_pct)
+		return end_pct;
+	return max(end_pct, find_empty_pct(usable, est, settings, 0) +
+			    pg_mul(usable->stranded_pct,
+				   min(pg_div(usable->load_c * 5 / 4, usable->stranded_c), PG_ONE)));
+}
+
+/*
+ * A worn cell under load can give out far above the model's empty. Only a voltage
+ * that has sagged to the cut-off teaches that; a dip or a fault comes at once.
+ */
+static void learn_end(struct pg_usable *usable, const struct pg_estimator *est,
+		      const struct pg_settings *settings, const struct pg_flow *flow,
+		      enum pg_status status)
+{
+	s64 cutoff_mv = pg_cell_mv(est->model.profile, settings->cutoff_uv);
+	s64 before_mv = usable->last_miss_mv, soc_pct = est->estimate.soc_pct;
+	bool at_cutoff = flow->voltage_mv < cutoff_mv + cutoff_mv / 256;
+
+	usable->last_miss_mv = est->mode == PG_MODE_COUNTING && flow->rate_c < 0 ?
+			       miss_mv(est, flow->voltage_mv) : 0;
+	if (status == PG_STATUS_CHARGING || status == PG_STATUS_FULL) {
+		/* A board that always stops before its cut-off would never unlearn it. */
+		if (!usable->ended && usable->neared_end)
+			usable->stranded_pct -= usable->stranded_pct / 8;
+		usable->ended = false;
+		usable->neared_end = false;
+	} else if (usable->ended) {
+		/* It may turn out that the estimate was too high, and the cell truly empty. */
+		usable->stranded_pct = min(usable->stranded_pct, soc_pct);
+	} else if (at_cutoff && usable->under_us < 0 && before_mv < usable->last_miss_mv / 3) {
+		usable->stranded_pct = max(soc_pct - find_empty_pct(usable, est, settings, 0), 0LL);
+		usable->stranded_c = max(usable->load_c, 1LL);
+		usable->since_scan_us = SCAN_INTERVAL_US;
+		usable->miss_mv = 0;
+		usable->ended = true;
+	}
+}
+
 static void scan(struct pg_usable *usable, const struct pg_estimator *est,
 		 const struct pg_settings *settings, const struct pg_flow *flow)
 {
@@ -104,11 +150,12 @@ static void scan(struct pg_usable *usable, const struct pg_estimator *est,
 	s64 span_pct;
 	int i;
 
-	usable->miss_mv = est->mode == PG_MODE_COUNTING && flow->rate_c < 0 ?
-			  pg_lerp(usable->miss_mv, miss_mv(est, flow->voltage_mv), PG_ONE / 3) : 0;
+	usable->miss_mv = usable->last_miss_mv && !usable->ended ?
+			  pg_lerp(usable->miss_mv, usable->last_miss_mv, PG_ONE / 3) : 0;
+	usable->reserve_pct = max(shutdown_pct, reserve_pct);
 	usable->since_scan_us = 0;
-	usable->empty_pct = min(find_empty_pct(usable, est, settings) +
-				max(shutdown_pct, reserve_pct), usable->full_pct - SPAN_MIN_PCT);
+	usable->empty_pct = min(expected_end_pct(usable, est, settings) + usable->reserve_pct,
+				usable->full_pct - SPAN_MIN_PCT);
 	usable->proven_pct = pg_model_soc_pct(model, sure_mv, PG_ONE);
 
 	span_pct = usable->full_pct - usable->empty_pct;
@@ -165,6 +212,7 @@ void pg_usable_update(struct pg_usable *usable, const struct pg_estimator *est,
 	s64 target_pct, moved_pct, fall_pct, rise_pct;
 
 	watch_load(usable, flow, mean_c);
+	learn_end(usable, est, settings, flow, status);
 	watch_cutoff(usable, pg_cell_mv(est->model.profile, settings->cutoff_uv), flow, status);
 	usable->since_scan_us += step_us;
 	if (!usable->settled || usable->since_scan_us >= SCAN_INTERVAL_US)
@@ -207,6 +255,7 @@ void pg_usable_update(struct pg_usable *usable, const struct pg_estimator *est,
 	}
 	usable->shown_pct = pg_clamp(shown_pct, 0, PG_FULL_PCT);
 	usable->target_pct = target_pct;
+	usable->neared_end |= status == PG_STATUS_DISCHARGING && target_pct < PG_FIX(3);
 	usable->jumped_pct = 0;
 	usable->settled = true;
 }

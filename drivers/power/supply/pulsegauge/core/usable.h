@@ -16,12 +16,18 @@
  * @target_pct: the estimate that it follows
  * @full_pct: the charge at which this board's charger stops
  * @empty_pct: the charge at which this board must stop, reserve included
- * @mean_mv: the mean rest voltage between the two
+ * @reserve_pct: that reserve
+ * @stranded_pct: charge that the model held usable, and that was left when the cut-off came
+ * @stranded_c: the load at the time
+ * @last_miss_mv: how far the latest voltage was above the model's
+ * @ended: the cut-off has been learned from, and no charge has come since
+ * @neared_end: likewise, the estimate has come near to 0 per cent
+ * @mean_mv: the mean rest voltage between empty and full
  * @load_c: the usual discharge current, positive
  * @dark_load_c: the same, from the times with no source
  * @peak_c: the recent peak of it
  * @proven_pct: the voltage alone shows that there is at least this much charge
- * @miss_mv: how far the voltage has lately been above the model's
+ * @miss_mv: the mean of @last_miss_mv
  * @since_scan_us: age of @empty_pct
  * @under_us: how long the voltage has been below the cut-off, or -1
  * @grace_us: what is left of the time in which the saved state may still arrive
@@ -35,6 +41,12 @@ struct pg_usable {
 	s64 target_pct;
 	s64 full_pct;
 	s64 empty_pct;
+	s64 reserve_pct;
+	s64 stranded_pct;
+	s64 stranded_c;
+	s64 last_miss_mv;
+	bool ended;
+	bool neared_end;
 	s64 mean_mv;
 	s64 load_c;
 	s64 dark_load_c;

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "core/codec.h"
+#include "core/manager.h"
+#include "input.h"
+
+const char *as_file(const u8 *data, size_t size)
+{
+	static char path[32];
+	static int fd;
+
+	if (!fd) {
+		fd = memfd_create("input", 0);
+		snprintf(path, sizeof(path), "/proc/self/fd/%d", fd);
+	}
+	if (ftruncate(fd, 0) || pwrite(fd, data, size, 0) != (ssize_t)size)
+		abort();
+	return path;
+}
+
+size_t as_frame(u8 *frame, size_t room, const u8 *data, size_t size)
+{
+	u32 crc;
+	int i;
+
+	size = min(size, room);
+	memcpy(frame, data, size);
+	if (size < 12)
+		return size;
+	frame[6] = size;
+	frame[7] = size >> 8;
+	crc = pg_crc32(frame, size - 4);
+	for (i = 0; i < 4; i++)
+		frame[size - 4 + i] = crc >> 8 * i;
+	return size;
+}
+
+void exercise(struct pg_manager *manager)
+{
+	const struct pg_profile *profile = &manager->gauge.profile;
+	struct pg_readings readings = { .urgent = true, .counts.state = PG_VALID };
+	struct pg_sample *sample = &readings.sample;
+	struct pg_orders orders;
+	struct pg_report report;
+	int step;
+
+	for (step = 0; step < 12; step++) {
+		sample->time_us += PG_SECOND_US << step;
+		sample->voltage_uv = pg_valid((s64)profile->discharged_uv[100 - 9 * step] * profile->cells);
+		sample->current_na = pg_valid(profile->capacity_nc / 3600 * (step % 4 - 2));
+		sample->current_na.state = step < 9 ? PG_VALID : PG_ABSENT;
+		sample->temp_mdegc = pg_valid(40000 - 8000 * step);
+		readings.counts.events += step;
+		pg_manager_step(manager, &readings, &orders);
+		pg_manager_report(manager, &report);
+		pg_harvest_empty_in_sec(&manager->harvest, &manager->gauge);
+		if (report.capacity_percent < 0 || report.capacity_percent > 100)
+			abort();
+	}
+}
