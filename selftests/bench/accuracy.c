@@ -55,7 +55,8 @@ static struct log_row as_seen(struct log_row row, enum sensor sensor, double cap
 	static const struct rig_sensor cheap = { .offset = 3000, .noise = 2000, .step = 4000 };
 
 	if (sensor == RESTART || sensor == VOLTAGE)
-		row.voltage_v = (double)rig_sense(&cheap, to_integer(row.voltage_v * 1e6), &seed) / 1e6;
+		row.voltage_v = (double)rig_sense(&cheap, to_integer(row.voltage_v * 1e6), &seed) /
+				1e6;
 	if (sensor == RESTART)
 		row.current_a = row.current_a * 1.02 + 0.003 * capacity_ah;
 	row.current_a *= sensor == WORN ? 0.8 : sensor == VOLTAGE ? NAN : 1;
@@ -129,13 +130,15 @@ static int bench_cell(const char *data, const char *name, const json_t *cell, st
 	size_t i;
 
 	for (i = 0; i < min_t(size_t, json_array_size(fit_logs), FIT_LOGS_MAX); i++)
-		paths[i] = format_text("%s/%s/%s", data, name, json_string_value(json_array_get(fit_logs, i)));
+		paths[i] = format_text("%s/%s/%s", data, name,
+				       json_string_value(json_array_get(fit_logs, i)));
 	if (fit(&profile, chemistry, paths, (int)i))
 		return -1;
 	pg_profile_generic(&generic, chemistry, capacity_nc(capacity_ah), 1);
 
 	json_array_foreach(json_object_get(cell, "score"), i, log) {
-		if (run_load(&run, format_text("%s/%s/%s", data, name, json_string_value(log)), true))
+		if (run_load(&run, format_text("%s/%s/%s", data, name, json_string_value(log)),
+			     true))
 			return -1;
 		for (sensor = 0; sensor < SENSORS; sensor++) {
 			play(&run, &profile, capacity_ah, sensor, &totals->fitted);

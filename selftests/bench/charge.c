@@ -33,7 +33,8 @@ static double charge_to_end(struct rig_board *board)
 	while (board->manager.charger.phase < PG_CHARGE_DONE && board->world.time_us < RIG_DAY)
 		rig_board_run(board, RIG_MINUTE);
 	return board->manager.charger.phase == PG_CHARGE_DONE ?
-	       (double)(board->world.highest_uv - board->config.charger.voltage_max_uv) / 1e3 : INFINITY;
+	       (double)(board->world.highest_uv - board->config.charger.voltage_max_uv) / 1e3 :
+	       INFINITY;
 }
 
 static void time_law(const struct pg_profile *profile, enum pg_law law, const char *name)
@@ -95,7 +96,8 @@ static void note_nominal(struct rig_board *board)
 
 static void bench_light(void)
 {
-	static const double thesis[][2] = { { 234, 0.1589 }, { 45.9, 0.8258 }, { 24.5, 1.33 }, { 16.6, 1.67 } };
+	static const double thesis[][2] = { { 234, 0.1589 }, { 45.9, 0.8258 }, { 24.5, 1.33 },
+					    { 16.6, 1.67 } };
 	int light_ma;
 
 	puts("# Seidi's NiMH node from flat: minutes to 1.2 V, and mA at 10000 s, beside Table 5.2.");
@@ -110,7 +112,8 @@ static void bench_light(void)
 		rig_board_run(board, 9950 * RIG_SECOND);
 		before_nc = board->world.moved_nc;
 		rig_board_run(board, 100 * RIG_SECOND);
-		figure((double)(board->world.moved_nc - before_nc) / 1e8, "light_%dma_current_ma", light_ma);
+		figure((double)(board->world.moved_nc - before_nc) / 1e8, "light_%dma_current_ma",
+		       light_ma);
 		figure(thesis[light_ma - 1][1], "light_%dma_thesis_current_ma", light_ma);
 		while (!times.reached_s && board->world.time_us < RIG_DAY)
 			rig_board_run(board, RIG_HOUR);
@@ -131,7 +134,8 @@ static void bench_supervisor(void)
 
 		rig_board_boot(board);
 		rig_board_run(board, 10 * RIG_SECOND);
-		hysteresis_mv = (double)(board->manager.supervisor.enable_uv - 3200000) / 1e3 - drop_mv;
+		hysteresis_mv = (double)(board->manager.supervisor.enable_uv - 3200000) / 1e3 -
+				drop_mv;
 		widest_mv = fmax(widest_mv, hysteresis_mv);
 		narrowest_mv = fmin(narrowest_mv, hysteresis_mv);
 		range_mv += 1000 - drop_mv - hysteresis_mv;

@@ -3,7 +3,10 @@
 #include "bench.h"
 #include "chip.h"
 
-/* From the data sheet, at 3.3 V: running at 8 MHz with the ADC on, and powered down with the watchdog. */
+/*
+ * From the data sheet, at 3.3 V: running at 8 MHz with the ADC on, and powered
+ * down with the watchdog.
+ */
 #define VOLTS		3.3
 #define AWAKE_UA	3500.0
 #define ASLEEP_UA	4.5

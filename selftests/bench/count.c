@@ -155,7 +155,8 @@ static double run_blind(struct rig_world *world, double duty)
 
 		world->load.event_growth_ppm = start_us < LENGTH_US / 2 ? 0 : 300000;
 		rig_world_run(world, start_us + on_us);
-		counted_nc += (double)(world->moved_nc - before_nc) * (double)period_us / (double)on_us;
+		counted_nc += (double)(world->moved_nc - before_nc) * (double)period_us /
+			      (double)on_us;
 		rig_world_run(world, start_us + period_us);
 		error = fmax(error, fabs(counted_nc - (double)world->moved_nc) * 100 / CAPACITY_NC);
 	}
@@ -186,7 +187,8 @@ static void run(struct rig_board *board, enum method method, double duty, struct
 	free(board);
 }
 
-static struct worst run_all(const struct wakeup *wakeups, bool ticks, enum method method, double duty)
+static struct worst run_all(const struct wakeup *wakeups, bool ticks, enum method method,
+			    double duty)
 {
 	int seeds = method == ALWAYS_ON ? 1 : SEEDS, seed, random;
 	struct worst worst = {};
@@ -195,7 +197,8 @@ static struct worst run_all(const struct wakeup *wakeups, bool ticks, enum metho
 	for (i = 0; i < ARRAY_SIZE(loads); i++)
 		for (random = 0; random < 2; random++)
 			for (seed = 1; seed <= seeds; seed++)
-				run(make_board(&wakeups[i], loads[i].period_us, random, ticks, seed),
+				run(make_board(&wakeups[i], loads[i].period_us, random, ticks,
+					       seed),
 				    method, duty, &worst);
 	return worst;
 }

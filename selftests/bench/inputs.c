@@ -18,7 +18,8 @@ int run_load(struct run *run, char *path, bool from_full)
 	*run = (struct run) {};
 	while (log && (got = log_next(log, &row)) > 0) {
 		if (isnan(row.charge_ah))
-			row.charge_ah = last.charge_ah + fmin(fmax(row.time_s - last.time_s, 0), 1e9) *
+			row.charge_ah = last.charge_ah +
+					fmin(fmax(row.time_s - last.time_s, 0), 1e9) *
 					(isnan(row.current_a) ? 0 : row.current_a) / 3600;
 		run->rows = grow(run->rows, &room, run->count + 1, sizeof(row));
 		run->rows[run->count++] = row;
@@ -62,14 +63,18 @@ int write_rows(char **arguments)
 			fwrite(&(struct rig_row) {
 				to_integer(row->time_s * 1e6), to_integer(row->voltage_v * 1e6),
 				isnan(row->current_a) ? 0 : to_integer(row->current_a * 1e9),
-				isnan(row->temperature_c) ? 25000 : to_integer(row->temperature_c * 1e3),
+				isnan(row->temperature_c) ? 25000 :
+					to_integer(row->temperature_c * 1e3),
 				to_integer(1e6 * (1 + (row->charge_ah - top_ah) / capacity_ah)),
 			}, sizeof(struct rig_row), 1, stdout);
 	free(run.rows);
 	return 0;
 }
 
-/* A simulated 2600 mAh cell that cycles under a load in bursts: so many rows, so many seconds apart. */
+/*
+ * A simulated 2600 mAh cell that cycles under a load in bursts: so many rows, so
+ * many seconds apart.
+ */
 int write_log(char **arguments)
 {
 	s64 rows = to_integer(strtod(arguments[0], NULL));

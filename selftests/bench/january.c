@@ -16,10 +16,14 @@ static void compare_voltage(struct rig_board *board)
 	const s64 *enable_uv = board->context;
 	struct rig_world *world = &board->world;
 
-	world->switched_on = board->report.voltage_now_uv >= (world->switched_on ? CUTOFF_UV : *enable_uv);
+	world->switched_on = board->report.voltage_now_uv >=
+			     (world->switched_on ? CUTOFF_UV : *enable_uv);
 }
 
-/* The cell loses a tenth of its capacity in the month, and its resistance goes from 2 to 5 times. */
+/*
+ * The cell loses a tenth of its capacity in the month, and its resistance goes
+ * from 2 to 5 times.
+ */
 static struct rig_solar_day run_month(const struct pg_profile *profile, struct rig_light *light,
 				      s64 enable_uv, enum rig_current_sense sense)
 {
@@ -56,7 +60,8 @@ static void print_month(const char *name, const struct rig_solar_day *month)
 {
 	figure(100.0 * (double)month->up_us / RIG_DAY / DAYS, "supervisor%s_uptime_percent", name);
 	figure((double)month->boots, "supervisor%s_starts", name);
-	figure_at_most((double)month->brownouts, *name ? INFINITY : 0, "supervisor%s_failed_starts", name);
+	figure_at_most((double)month->brownouts, *name ? INFINITY : 0, "supervisor%s_failed_starts",
+		       name);
 }
 
 static double harvest_error(const struct rig_solar_day *month)

@@ -70,7 +70,8 @@ int main(int argc, char **argv)
 
 	for (i = 0; i < ARRAY_SIZE(commands); i++)
 		if (argc == 2 + commands[i].arguments && !strcmp(argv[1], commands[i].name))
-			return (commands[i].run ? commands[i].run(argv[2]) : commands[i].write(argv + 2)) ||
+			return (commands[i].run ? commands[i].run(argv[2]) :
+				commands[i].write(argv + 2)) ||
 			       missed;
 	fputs("This program is for selftests/bench/run; use 'make bench'.\n", stderr);
 	return EXIT_USAGE;

@@ -23,7 +23,8 @@ static const struct {
 	double paper_loaded;
 	double paper;
 } temperatures[] = {
-	{ 0, 7.9, 53.0, 15.8 }, { 10, 5.8, 38.0, 11.7 }, { 25, 2.2, 18.0, 4.4 }, { 50, 2.2, 10.5, 4.5 },
+	{ 0, 7.9, 53.0, 15.8 }, { 10, 5.8, 38.0, 11.7 }, { 25, 2.2, 18.0, 4.4 },
+	{ 50, 2.2, 10.5, 4.5 },
 };
 
 /* Asks for a measurement at intervals, until the gauge refuses for the cut-off's sake. */
@@ -84,7 +85,8 @@ static int bench_impedance(void)
 	/* Not the temperatures that are scored, but for the room's. */
 	const struct rig_lab_run runs[] = {
 		{ 25000, 4 * RIG_MA }, { 25000, 25 * RIG_MA, true }, { -3000, 15 * RIG_MA, true },
-		{ 6000, 25 * RIG_MA, true }, { 15000, 25 * RIG_MA, true }, { 45000, 25 * RIG_MA, true },
+		{ 6000, 25 * RIG_MA, true }, { 15000, 25 * RIG_MA, true },
+		{ 45000, 25 * RIG_MA, true },
 	};
 	struct rig_board *lab = pouch_board(NULL, 25, 0);
 	int err = rig_lab_fit(lab, runs, ARRAY_SIZE(runs));
@@ -93,8 +95,10 @@ static int bench_impedance(void)
 	puts("# Simulated 110 mAh cell at 10/30 mA. Largest error of a single measurement, in points.");
 	for (i = 0; !err && i < ARRAY_SIZE(temperatures); i++) {
 		int celsius = temperatures[i].celsius;
-		struct errors ours = discharge(pouch_board(&lab->profile, celsius, 0), MEASURE_EVERY_US);
-		struct errors fixed = discharge(pouch_board(&lab->profile, celsius, PAPER_PERIOD_US),
+		struct errors ours = discharge(pouch_board(&lab->profile, celsius, 0),
+					       MEASURE_EVERY_US);
+		struct errors fixed = discharge(pouch_board(&lab->profile, celsius,
+							    PAPER_PERIOD_US),
 						MEASURE_EVERY_US);
 
 		figure_at_most(ours.percent, temperatures[i].limit, "pulse_error_%dc", celsius);
@@ -123,7 +127,8 @@ static int bench_extrapolation(void)
 	board->voltmeter = (struct rig_sensor) { .noise = 150, .step = 125 };
 	board->config.gauge.cutoff_uv = 3000000;
 	board->config.pulse = (struct pg_pulse_config) {
-		.method = PG_PULSE_EXTRAPOLATION, .added_na = 10000, .base_na = 10000, .adjustable = true,
+		.method = PG_PULSE_EXTRAPOLATION, .added_na = 10000, .base_na = 10000,
+		.adjustable = true,
 	};
 	errors = discharge(board, 20 * RIG_SECOND);
 

@@ -65,7 +65,8 @@ static void set_pin(struct simulated *sim, int pin, bool level)
 /* A pin that is driven from outside keeps its level against the pull-up. */
 static void set_tick(struct simulated *sim, bool level)
 {
-	avr_ioport_external_t external = { .name = 'D', .mask = BIT(PIN_TICK), .value = level << PIN_TICK };
+	avr_ioport_external_t external = { .name = 'D', .mask = BIT(PIN_TICK),
+					   .value = level << PIN_TICK };
 
 	avr_ioctl(sim->avr, AVR_IOCTL_IOPORT_SET_EXTERNAL('D'), &external);
 	set_pin(sim, PIN_TICK, level);
@@ -89,7 +90,8 @@ static void follow_outputs(struct simulated *sim)
 {
 	const u8 *data = sim->avr->data;
 	u8 b = data[PORTB] & data[DDRB], d = data[PORTD] & data[DDRD];
-	u64 outputs = b | d << 8 | data[TCCR2A] << 16 | (u64)data[OCR2A] << 24 | (u64)data[DDRD] << 32;
+	u64 outputs = b | d << 8 | data[TCCR2A] << 16 | (u64)data[OCR2A] << 24 |
+		      (u64)data[DDRD] << 32;
 	struct rig_wiring *wiring = &sim->chip.wiring;
 
 	if (outputs == sim->outputs)
@@ -301,8 +303,8 @@ struct chip *chip_simulated(const char *path)
 		avr->io[AVR_DATA_TO_IO(i)].w.c = i == TWCR ? write_control : NULL;
 		avr->io[AVR_DATA_TO_IO(i)].w.param = sim;
 	}
-	avr_irq_register_notify(avr_io_getirq(avr, AVR_IOCTL_ADC_GETIRQ, ADC_IRQ_OUT_TRIGGER), convert,
-				sim);
+	avr_irq_register_notify(avr_io_getirq(avr, AVR_IOCTL_ADC_GETIRQ, ADC_IRQ_OUT_TRIGGER),
+				convert, sim);
 	chip_wire(&sim->chip, &ops);
 	simulated_reset(&sim->chip);
 	return &sim->chip;

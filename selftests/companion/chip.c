@@ -24,7 +24,8 @@ void chip_wait(struct chip *chip, s64 length_us)
 static u8 exchange(struct chip *chip, u16 reg, const u8 *out, u8 *reply, u8 count)
 {
 	u8 request[PGC_HEADER_BYTES + 2 * UINT8_MAX + 1];
-	size_t size = pgc_frame_request(request, reg, out, count), reply_size = out ? 2 : 2 + 2 * count;
+	size_t size = pgc_frame_request(request, reg, out, count);
+	size_t reply_size = out ? 2 : 2 + 2 * count;
 
 	chip->ops->write(chip, request, size);
 	chip->ops->read(chip, reply, reply_size);

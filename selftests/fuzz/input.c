@@ -51,7 +51,8 @@ void exercise(struct pg_manager *manager)
 
 	for (step = 0; step < 12; step++) {
 		sample->time_us += PG_SECOND_US << step;
-		sample->voltage_uv = pg_valid((s64)profile->discharged_uv[100 - 9 * step] * profile->cells);
+		sample->voltage_uv = pg_valid((s64)profile->discharged_uv[100 - 9 * step] *
+					      profile->cells);
 		sample->current_na = pg_valid(profile->capacity_nc / 3600 * (step % 4 - 2));
 		sample->current_na.state = step < 9 ? PG_VALID : PG_ABSENT;
 		sample->temp_mdegc = pg_valid(40000 - 8000 * step);

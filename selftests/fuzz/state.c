@@ -12,7 +12,8 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	u8 frame[PG_STATE_BYTES_MAX];
 	int counts;
 
-	if (!profile.cells && profile_read(&profile, SOURCE_DIRECTORY "/selftests/formats/profile-1.txt"))
+	if (!profile.cells &&
+	    profile_read(&profile, SOURCE_DIRECTORY "/selftests/formats/profile-1.txt"))
 		abort();
 	for (counts = 0; counts < 2; counts++) {
 		pg_manager_init(&manager, &profile, &(struct pg_config) {

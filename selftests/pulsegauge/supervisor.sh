@@ -6,7 +6,7 @@
 . "$(dirname "$0")/lib.sh"
 
 no_power_off() { [ ! -e /run/poweroff-requests ] || fail "a power-off was ordered"; }
-one_power_off() { same "the power-offs" "$(cat /run/poweroff-requests 2>/dev/null | wc -l)" 1; }
+one_power_off() { same "the power-offs" "$(wc -l </run/poweroff-requests)" 1; }
 
 field_radio_dip() {
 	fresh soc_ppm=600000 source.strength_ppm=0

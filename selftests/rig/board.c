@@ -25,7 +25,8 @@ struct rig_board *rig_board_new(const char *cell, enum pg_chemistry chemistry, s
 
 static s64 read_voltage_uv(struct rig_board *board)
 {
-	return rig_sense(&board->voltmeter, rig_world_voltage_uv(&board->world), &board->world.seed);
+	return rig_sense(&board->voltmeter, rig_world_voltage_uv(&board->world),
+			 &board->world.seed);
 }
 
 static void read_sensors(struct rig_board *board, struct pg_readings *readings)
@@ -37,7 +38,8 @@ static void read_sensors(struct rig_board *board, struct pg_readings *readings)
 	sample->time_us = world->time_us;
 	sample->voltage_uv = pg_valid(read_voltage_uv(board));
 
-	current_na = board->current_sense == RIG_CURRENT_LOAD_SIDE ? -world->load_na : world->current_na;
+	current_na = board->current_sense == RIG_CURRENT_LOAD_SIDE ? -world->load_na :
+		     world->current_na;
 	if (board->current_sense == RIG_CURRENT_AVERAGED && world->time_us > board->read_us &&
 	    !sample->asleep_us)
 		current_na = rig_scale(world->moved_nc - board->read_nc, RIG_SECOND,
@@ -100,7 +102,8 @@ static s64 take_capture(struct rig_board *board, struct pg_impedance *result)
 {
 	const struct pg_pulse_plan *plan = &board->orders.plan;
 	int length = plan->count / PG_PULSE_PERIODS, i;
-	s64 half_step_us = plan->period_us / length / 2, added_na = board->manager.pulse.config.added_na;
+	s64 half_step_us = plan->period_us / length / 2;
+	s64 added_na = board->manager.pulse.config.added_na;
 	struct pg_complex scratch[PG_PULSE_SAMPLES];
 	s32 voltage_uv[PG_PULSE_SAMPLES];
 	struct pg_capture capture = pg_pulse_capture(plan, voltage_uv, added_na);
@@ -148,8 +151,10 @@ static void step(struct rig_board *board, struct pg_readings *readings)
 		board->world.switched_on = orders->load_on;
 
 	if (orders->measure) {
-		drawn_nc = board->config.pulse.method == PG_PULSE_IMPEDANCE ? take_capture(board, &result) :
-									      extrapolate(board, &result);
+		drawn_nc = board->config.pulse.method == PG_PULSE_IMPEDANCE ?
+			   take_capture(board, &result) :
+									      extrapolate(board,
+											  &result);
 		pg_manager_measured(manager, &orders->plan, &result, drawn_nc);
 		board->read_us = board->world.time_us;
 		board->read_nc = board->world.moved_nc;
@@ -187,7 +192,8 @@ void rig_board_run(struct rig_board *board, s64 length_us)
 	s64 until_us = board->world.time_us + length_us;
 
 	while (board->world.time_us < until_us)
-		if (advance(board, min(board->due_us, until_us)) || board->world.time_us >= board->due_us)
+		if (advance(board, min(board->due_us, until_us)) ||
+		    board->world.time_us >= board->due_us)
 			step(board, &(struct pg_readings) {});
 }
 

@@ -16,7 +16,8 @@ static const s32 mode_speed[RIG_MODES] = { 1, 4, 20 };
 
 void rig_cell_set_temperature(struct rig_cell *cell, s64 temp_mdegc)
 {
-	static const s32 weakness[] = { [COLD_SERIES] = 50, [COLD_DIFFUSION] = 18, [COLD_TRANSFER] = 10 };
+	static const s32 weakness[] = { [COLD_SERIES] = 50, [COLD_DIFFUSION] = 18,
+					[COLD_TRANSFER] = 10 };
 	size_t i;
 
 	cell->temp_mdegc = temp_mdegc;
@@ -28,13 +29,15 @@ void rig_cell_set_temperature(struct rig_cell *cell, s64 temp_mdegc)
 			    rig_scale(ROOM_MDEGC - temp_mdegc, 10 * RIG_PPB,
 				      (s64)cell->kind->cold_mdegc * weakness[i]);
 
-		cell->cold_ppm[i] = div_s64(rig_exp_ppb(clamp(x_ppb, -3 * RIG_PPB, 4 * RIG_PPB)), 1000);
+		cell->cold_ppm[i] = div_s64(rig_exp_ppb(clamp(x_ppb, -3 * RIG_PPB, 4 * RIG_PPB)),
+					    1000);
 	}
 }
 
 void rig_cell_init(struct rig_cell *cell, const struct rig_cell_kind *kind, s64 capacity_nc)
 {
-	*cell = (struct rig_cell) { .kind = kind, .rated_nc = capacity_nc, .resistance_ppm = RIG_PPM };
+	*cell = (struct rig_cell) { .kind = kind, .rated_nc = capacity_nc,
+				    .resistance_ppm = RIG_PPM };
 	rig_cell_set_temperature(cell, ROOM_MDEGC);
 	rig_cell_set_soc(cell, RIG_PPM);
 }
@@ -86,7 +89,8 @@ static s64 curve_uv(const struct rig_cell *cell, s64 soc_ppm)
 	while (i < RIG_CURVE_POINTS - 2 && soc_ppm >= curve_percent[i + 1] * 10000LL)
 		i++;
 	return kind->rest_mv[i] * 1000LL + rig_scale(kind->hysteresis_uv, cell->side_ppm, RIG_PPM) +
-	       rig_scale(kind->rest_mv[i + 1] - kind->rest_mv[i], soc_ppm - curve_percent[i] * 10000LL,
+	       rig_scale(kind->rest_mv[i + 1] - kind->rest_mv[i],
+			 soc_ppm - curve_percent[i] * 10000LL,
 			 (curve_percent[i + 1] - curve_percent[i]) * 10LL);
 }
 
@@ -98,8 +102,10 @@ s64 rig_cell_rest_uv(const struct rig_cell *cell)
 /* A drop at 1 C as it is now: cold, worn and near empty. */
 static s64 present_uv(const struct rig_cell *cell, s64 drop_uv, int cold)
 {
-	s64 ratio = rig_scale(max(rig_cell_soc_ppm(cell), 0LL), 1000, cell->kind->end_width_ppm ?: 1);
-	s64 end_ppm = RIG_PPM + rig_scale(cell->kind->end_rise_ppm, RIG_PPM, RIG_PPM + ratio * ratio);
+	s64 ratio = rig_scale(max(rig_cell_soc_ppm(cell), 0LL), 1000, cell->kind->end_width_ppm ?:
+			      1);
+	s64 end_ppm = RIG_PPM +
+		      rig_scale(cell->kind->end_rise_ppm, RIG_PPM, RIG_PPM + ratio * ratio);
 
 	return rig_scale(rig_scale(drop_uv * cell->cold_ppm[cold], end_ppm, RIG_PPM),
 			 cell->resistance_ppm, RIG_PPM * RIG_PPM);
@@ -134,7 +140,8 @@ s64 rig_cell_voltage_uv(const struct rig_cell *cell, s64 current_na)
 		arcs_nv += cell->arc_nv[i];
 	return max(curve_uv(cell, rig_cell_soc_ppm(cell) + div_s64(lag_ppb, 1000)) +
 		   div_s64(arcs_nv, 1000) +
-		   at_current(cell, present_uv(cell, cell->kind->series_uv, COLD_SERIES), current_na),
+		   at_current(cell, present_uv(cell, cell->kind->series_uv, COLD_SERIES),
+			      current_na),
 		   0LL);
 }
 
@@ -146,7 +153,8 @@ s64 rig_cell_resistance_uohm(const struct rig_cell *cell, s64 time_us)
 
 	for (i = 0; i < RIG_ARCS; i++)
 		drop_uv += rig_scale(present_uv(cell, kind->arc_uv[i], arc_cold(i)),
-				     settled_ppb(cell, time_us, kind->arc_us[i], arc_cold(i)), RIG_PPB);
+				     settled_ppb(cell, time_us, kind->arc_us[i], arc_cold(i)),
+				     RIG_PPB);
 	return rig_scale(drop_uv, 3600 * RIG_PPB, cell->rated_nc);
 }
 
@@ -160,7 +168,8 @@ void rig_cell_flow(struct rig_cell *cell, s64 current_na, s64 time_us)
 		target = at_current(cell, 1000 * present_uv(cell, kind->arc_uv[i], arc_cold(i)),
 				    current_na);
 		cell->arc_nv[i] += rig_scale(target - cell->arc_nv[i],
-					     settled_ppb(cell, time_us, kind->arc_us[i], arc_cold(i)),
+					     settled_ppb(cell, time_us, kind->arc_us[i],
+							 arc_cold(i)),
 					     RIG_PPB);
 	}
 	for (i = 0; i < RIG_MODES && kind->lag_ppm; i++) {
@@ -169,7 +178,8 @@ void rig_cell_flow(struct rig_cell *cell, s64 current_na, s64 time_us)
 		target = at_current(cell, target, current_na);
 		cell->lag_ppb[i] += rig_scale(target - cell->lag_ppb[i],
 					      settled_ppb(cell, time_us,
-							  div_s64(kind->diffusion_us, mode_speed[i]),
+							  div_s64(kind->diffusion_us,
+								  mode_speed[i]),
 							  COLD_DIFFUSION), RIG_PPB);
 	}
 
@@ -179,7 +189,8 @@ void rig_cell_flow(struct rig_cell *cell, s64 current_na, s64 time_us)
 	cell->charge_nc = clamp(cell->charge_nc + moved_nc, -capacity_nc / 4,
 				kind->gasses ? capacity_nc : 2 * capacity_nc);
 
-	turned_ppb = rig_scale(rig_abs(moved_nc), RIG_PPB * (RIG_PPM / HYSTERESIS_SPAN_PPM), capacity_nc);
+	turned_ppb = rig_scale(rig_abs(moved_nc), RIG_PPB * (RIG_PPM / HYSTERESIS_SPAN_PPM),
+			       capacity_nc);
 	cell->side_ppm += rig_scale((moved_nc < 0 ? -RIG_PPM : RIG_PPM) - cell->side_ppm,
 				    RIG_PPB - rig_exp_ppb(-turned_ppb), RIG_PPB);
 }

@@ -41,7 +41,8 @@ static const struct rig_cell_kind kinds[] = {
 		.hysteresis_uv = 26000, .series_uv = 55000,
 		.arc_uv = { 10000, 25000, 35000 }, .arc_us = { 20000, 300000, 40 * RIG_SECOND },
 		.lag_ppm = 30000, .diffusion_us = 1500 * RIG_SECOND,
-		.cold_mdegc = 25000, .end_rise_ppm = 1500000, .end_width_ppm = 50000, .gasses = true,
+		.cold_mdegc = 25000, .end_rise_ppm = 1500000, .end_width_ppm = 50000,
+		.gasses = true,
 	}, {
 		/* 8 ohms in series, and 8 ohms each beside 0.1 F and 20 F (Table 3.4). */
 		.name = "nimh-button",
@@ -65,7 +66,10 @@ static const struct rig_cell_kind kinds[] = {
 		.lag_ppm = 200000, .diffusion_us = 3000 * RIG_SECOND,
 		.cold_mdegc = 30000, .end_rise_ppm = 2000000, .end_width_ppm = 60000,
 	}, {
-		/* At 12 uAh: 6.7 kohm, 85 when nearly empty, settled in 200 us (Jeong and others). */
+		/*
+		 * At 12 uAh: 6.7 kohm, 85 when nearly empty, settled in 200 us
+		 * (Jeong and others).
+		 */
 		.name = "thin-film",
 		.rest_mv = { 3400, 3690, 3810, 3862, 3884, 3897, 3906, 3914, 3922, 3930, 3939, 3950,
 			     3962, 3976, 3992, 4010, 4031, 4055, 4084, 4118, 4156, 4181, 4199 },

@@ -31,7 +31,8 @@ static bool hold(struct cycler *cycler, s64 current_na, s64 length_us)
 			log_print_row(cycler->out, &(struct log_row) {
 				(double)world->time_us / 1e6,
 				(double)rig_sense(&voltmeter, voltage_uv, &world->seed) / 1e6,
-				(double)world->current_na / 1e9, (double)world->cell.temp_mdegc / 1e3,
+				(double)world->current_na / 1e9,
+				(double)world->cell.temp_mdegc / 1e3,
 			}, true, true);
 		if (voltage_uv <= cycler->cutoff_uv || soc_ppm <= cycler->run->to_ppm)
 			return false;
@@ -60,7 +61,8 @@ void rig_lab_log(FILE *out, const struct rig_board *board, const struct rig_lab_
 
 int rig_lab_fit(struct rig_board *board, const struct rig_lab_run *runs, int count)
 {
-	struct fitting fitting = { .chemistry = board->profile.chemistry, .cells = board->profile.cells };
+	struct fitting fitting = { .chemistry = board->profile.chemistry,
+				   .cells = board->profile.cells };
 	char *paths[RUNS_MAX] = {};
 	FILE *files[RUNS_MAX];
 	int err, i;
@@ -73,7 +75,8 @@ int rig_lab_fit(struct rig_board *board, const struct rig_lab_run *runs, int cou
 		fflush(files[i]);
 		paths[i] = format_text("/proc/self/fd/%d", fileno(files[i]));
 	}
-	err = fitting_load(&fitting, paths, count, &(struct log_options) {}) ?: fitting_run(&fitting);
+	err = fitting_load(&fitting, paths, count, &(struct log_options) {}) ?:
+	      fitting_run(&fitting);
 	if (!err)
 		board->profile = fitting.profile;
 

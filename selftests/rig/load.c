@@ -30,7 +30,8 @@ bool rig_load_begin_event(struct rig_load *load, s64 time_us, u64 *seed)
 	load->events++;
 	load->event_start_us = time_us;
 	load->event_size_ppm = rig_scale(RIG_PPM + load->event_growth_ppm,
-					 RIG_PPM + rig_normal(seed, load->event_scatter_ppm), RIG_PPM);
+					 RIG_PPM + rig_normal(seed, load->event_scatter_ppm),
+					 RIG_PPM);
 	load->next_event_us = time_us + draw_gap_us(load, seed);
 	return true;
 }
@@ -49,7 +50,8 @@ s64 rig_load_next_change_us(const struct rig_load *load, s64 time_us)
 	if (load->burst_period_us) {
 		phase_us = rig_remainder(time_us, load->burst_period_us);
 		next_us = min(next_us, time_us - phase_us +
-				       (phase_us < load->burst_us ? load->burst_us : load->burst_period_us));
+				       (phase_us < load->burst_us ? load->burst_us :
+					load->burst_period_us));
 	}
 	return next_us;
 }
@@ -59,7 +61,8 @@ static s64 shape_by_nc(const struct rig_load *load, s64 age_us)
 	s32 whole_ms = div_s64(age_us, 1000), part_us = age_us - whole_ms * 1000LL;
 	s64 before_nc = whole_ms ? load->shape_nc[whole_ms - 1] : 0;
 
-	return part_us ? before_nc + rig_scale(load->shape_nc[whole_ms] - before_nc, part_us, 1000) :
+	return part_us ?
+	       before_nc + rig_scale(load->shape_nc[whole_ms] - before_nc, part_us, 1000) :
 			 before_nc;
 }
 
@@ -78,8 +81,8 @@ s64 rig_load_mean_na(const struct rig_load *load, s64 time_us, s64 length_us, s6
 
 	if (load->shape_nc) {
 		length_us = min(max(length_us, 1000LL), load->event_us - age_us);
-		event_na = rig_scale(shape_by_nc(load, age_us + length_us) - shape_by_nc(load, age_us),
-				     RIG_SECOND, length_us);
+		event_na = rig_scale(shape_by_nc(load, age_us + length_us) -
+				     shape_by_nc(load, age_us), RIG_SECOND, length_us);
 	}
 	return mean_na + rig_scale(event_na, load->event_size_ppm, RIG_PPM);
 }

@@ -35,7 +35,8 @@ u16 port_read(struct companion *companion, enum port_channel channel, u8 doublin
 	int sum = 0, i;
 
 	for (i = 0; i < 1 << doublings; i++) {
-		s32 noise_uv = (s32)rig_uniform_ppm(&wiring->world.seed) % (2 * NOISE_UV) - NOISE_UV;
+		s32 noise_uv = (s32)rig_uniform_ppm(&wiring->world.seed) % (2 * NOISE_UV) -
+			       NOISE_UV;
 
 		sum += clamp((pin_uv + noise_uv) * 64 / (REFERENCE_UV / 16), 0, 1023);
 	}
@@ -124,7 +125,8 @@ void rig_mcu_run(struct rig_mcu *mcu, s64 until_us)
 
 	do {
 		edges = rig_world_advance(world, min(min(until_us, mcu->second_us),
-						     mcu->logic.job.kind ? mcu->step_us : RIG_NEVER));
+						     mcu->logic.job.kind ? mcu->step_us :
+						     RIG_NEVER));
 		if (edges & RIG_EDGE_EVENT)
 			companion_event(&mcu->logic);
 		if (edges & RIG_EDGE_TICK)

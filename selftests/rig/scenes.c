@@ -29,7 +29,7 @@ struct rig_board *rig_scene_button(s64 light_na)
 	rig_source_make_panel(source, 1600000, 4300000);
 	source->series_uohm = 80 * RIG_PPM;
 	source->shunt_uohm = 2500 * RIG_PPM;
-	source->thermal_uv = 2 * 38500;
+	source->thermal_uv = 2 * 38500LL;
 	source->strength_ppm = rig_scale(light_na, RIG_PPM, source->current_na);
 
 	/* The thesis starts there, and its comparators and logic draw 130 uA. */
@@ -50,7 +50,8 @@ struct rig_board *rig_scene_tiny(s64 resistance_uohm)
 	struct rig_cell *cell = &board->world.cell;
 
 	rig_cell_set_soc(cell, 600000);
-	cell->resistance_ppm = rig_scale(resistance_uohm, RIG_PPM, rig_cell_resistance_uohm(cell, 1000));
+	cell->resistance_ppm = rig_scale(resistance_uohm, RIG_PPM,
+					 rig_cell_resistance_uohm(cell, 1000));
 	board->world.pulse_na = 4000;
 	board->voltmeter = (struct rig_sensor) { .noise = 500, .step = 1000 };
 	board->current_sense = RIG_CURRENT_NONE;
@@ -86,7 +87,7 @@ struct rig_dark_week rig_scene_dark_week(bool supervised)
 	};
 	rig_board_boot(board);
 
-	for (minute = -5 * 24 * 60; minute < 8 * 60; minute++) {
+	for (minute = -5LL * 24 * 60; minute < 8LL * 60; minute++) {
 		bool was_running = world->running;
 
 		world->source.strength_ppm = clamp(minute * RIG_PPM / 180, 0LL, RIG_PPM);

@@ -31,7 +31,8 @@ s64 rig_light_ppm(struct rig_light *light, s64 time_us)
 {
 	if (!light->count) {
 		time_us = time_us % RIG_DAY - (RIG_DAY - light->sun_us) / 2;
-		return time_us > 0 && time_us < light->sun_us ? rig_sine_ppm(time_us, 2 * light->sun_us) : 0;
+		return time_us > 0 &&
+		       time_us < light->sun_us ? rig_sine_ppm(time_us, 2 * light->sun_us) : 0;
 	}
 	time_us %= light->rows[light->count - 1].time_us;
 	if (time_us < light->rows[light->row].time_us)

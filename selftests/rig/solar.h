@@ -18,7 +18,10 @@ struct rig_light {
 	s64 sun_us;
 };
 
-/* One day, or the sum of several. The charges are what the panel gave, in truth and by the gauge. */
+/*
+ * One day, or the sum of several. The charges are what the panel gave, in truth
+ * and by the gauge.
+ */
 struct rig_solar_day {
 	double lowest_percent;
 	double highest_percent;

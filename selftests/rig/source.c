@@ -22,7 +22,8 @@ s64 rig_source_strength_ppm(const struct rig_source *source, s64 time_us)
 	if (source->sunny)
 		return rig_scale(strength_ppm, max(rig_sine_ppm(time_us, RIG_DAY), 0LL), RIG_PPM);
 	if (source->sway_period_us)
-		return rig_scale(strength_ppm, 2 * RIG_PPM + rig_sine_ppm(time_us, source->sway_period_us),
+		return rig_scale(strength_ppm,
+				 2 * RIG_PPM + rig_sine_ppm(time_us, source->sway_period_us),
 				 3 * RIG_PPM);
 	return strength_ppm;
 }
@@ -30,7 +31,8 @@ s64 rig_source_strength_ppm(const struct rig_source *source, s64 time_us)
 /* What leaves a panel whose diode is at @diode_uv. */
 static s64 panel_na(const struct rig_source *source, s64 time_us, s64 diode_uv)
 {
-	s64 light_na = rig_scale(source->current_na, rig_source_strength_ppm(source, time_us), RIG_PPM);
+	s64 light_na = rig_scale(source->current_na, rig_source_strength_ppm(source, time_us),
+				 RIG_PPM);
 	s64 open_na = source->current_na - rig_scale(source->voltage_uv, RIG_OHMS_LAW,
 						     source->shunt_uohm);
 	s64 x_ppb = rig_scale(diode_uv - source->voltage_uv, RIG_PPB, source->thermal_uv);
@@ -45,7 +47,8 @@ static s64 solve_panel_uv(const struct rig_source *source, s64 time_us, s64 open
 {
 	s64 diode_uv = 0, width_uv;
 
-	for (width_uv = max(source->voltage_uv, open_uv); width_uv > 1; width_uv = (width_uv + 1) / 2)
+	for (width_uv = max(source->voltage_uv, open_uv); width_uv > 1; width_uv = (width_uv + 1) /
+	     2)
 		if (panel_na(source, time_us, diode_uv + width_uv) >=
 		    (resistance_uohm ? rig_scale(diode_uv + width_uv - open_uv, RIG_OHMS_LAW,
 						 resistance_uohm) : 1))
@@ -74,7 +77,8 @@ static s64 charger_net_na(struct rig_source *source, s64 offered_na, struct rig_
 s64 rig_source_net_na(struct rig_source *source, s64 time_us, struct rig_terminal battery,
 		      s64 load_na)
 {
-	s64 offered_na = rig_scale(source->current_na, rig_source_strength_ppm(source, time_us), RIG_PPM);
+	s64 offered_na = rig_scale(source->current_na, rig_source_strength_ppm(source, time_us),
+				   RIG_PPM);
 
 	if (!source->connected)
 		return -load_na;
@@ -87,7 +91,8 @@ s64 rig_source_net_na(struct rig_source *source, s64 time_us, struct rig_termina
 
 	battery.open_uv -= rig_scale(load_na, battery.resistance_uohm, RIG_OHMS_LAW);
 	return panel_na(source, time_us, solve_panel_uv(source, time_us, battery.open_uv,
-							battery.resistance_uohm + source->series_uohm)) -
+							battery.resistance_uohm +
+							source->series_uohm)) -
 	       load_na;
 }
 
@@ -95,5 +100,6 @@ s64 rig_source_voltage_uv(const struct rig_source *source, s64 time_us, s64 batt
 {
 	if (source->kind != RIG_SOURCE_PANEL)
 		return rig_source_strength_ppm(source, time_us) ? MAINS_UV : 0;
-	return source->enabled && source->connected ? battery_uv : solve_panel_uv(source, time_us, 0, 0);
+	return source->enabled &&
+	       source->connected ? battery_uv : solve_panel_uv(source, time_us, 0, 0);
 }

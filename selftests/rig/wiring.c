@@ -25,15 +25,16 @@ static const struct rig_row *present_row(struct rig_wiring *wiring)
 
 s64 rig_wiring_soc_ppm(struct rig_wiring *wiring)
 {
-	return wiring->row_count ? present_row(wiring)->soc_ppm : rig_cell_soc_ppm(&wiring->world.cell);
+	return wiring->row_count ? present_row(wiring)->soc_ppm :
+	       rig_cell_soc_ppm(&wiring->world.cell);
 }
 
 s64 rig_wiring_battery_uv(struct rig_wiring *wiring)
 {
 	if (wiring->row_count)
 		return present_row(wiring)->voltage_uv;
-	return rig_sense(&wiring->voltmeter, wiring->forced_uv ?: rig_world_voltage_uv(&wiring->world),
-			 &wiring->world.seed);
+	return rig_sense(&wiring->voltmeter, wiring->forced_uv ?:
+			 rig_world_voltage_uv(&wiring->world), &wiring->world.seed);
 }
 
 s64 rig_wiring_current_na(struct rig_wiring *wiring)
@@ -77,7 +78,8 @@ s64 rig_wiring_pin_uv(struct rig_wiring *wiring, enum rig_pin pin)
 
 	switch (pin) {
 	case RIG_PIN_VOLTAGE:
-		return rig_scale(rig_wiring_battery_uv(wiring), RIG_PPM, RIG_DIVIDER_PPM * world->cells);
+		return rig_scale(rig_wiring_battery_uv(wiring), RIG_PPM,
+				 RIG_DIVIDER_PPM * world->cells);
 	case RIG_PIN_INPUT:
 		return rig_scale(rig_source_voltage_uv(&world->source, world->time_us,
 						       rig_world_voltage_uv(world)),

@@ -11,7 +11,8 @@ void rig_world_init(struct rig_world *world, const struct rig_cell_kind *kind, s
 {
 	*world = (struct rig_world) {
 		.cells = cells,
-		.source = { .strength_ppm = RIG_PPM, .enabled = 1, .setting_ppm = RIG_PPM, .connected = 1 },
+		.source = { .strength_ppm = RIG_PPM, .enabled = 1, .setting_ppm = RIG_PPM,
+			    .connected = 1 },
 		.seed = 1,
 		.ambient_mdegc = 25000,
 		.switched_on = 1,
@@ -31,7 +32,8 @@ static bool is_fed(const struct rig_world *world)
 	const struct rig_source *source = &world->source;
 
 	return source->kind == RIG_SOURCE_PANEL ? source->enabled :
-						  rig_source_strength_ppm(source, world->time_us) > 0;
+						  rig_source_strength_ppm(source, world->time_us) >
+						  0;
 }
 
 static void solve_currents(struct rig_world *world, s64 length_us)
@@ -48,11 +50,14 @@ static void solve_currents(struct rig_world *world, s64 length_us)
 
 	/* Linearised about the present current, with what settles within a step. */
 	if (is_fed(world)) {
-		battery.resistance_uohm = world->cells * rig_cell_resistance_uohm(&world->cell, FED_STEP_US);
+		battery.resistance_uohm = world->cells *
+					  rig_cell_resistance_uohm(&world->cell, FED_STEP_US);
 		battery.open_uv = voltage_at_uv(world, world->current_na) -
-				  rig_scale(world->current_na, battery.resistance_uohm, RIG_OHMS_LAW);
+				  rig_scale(world->current_na, battery.resistance_uohm,
+					    RIG_OHMS_LAW);
 	}
-	world->current_na = rig_source_net_na(&world->source, world->time_us, battery, world->load_na);
+	world->current_na = rig_source_net_na(&world->source, world->time_us, battery,
+					      world->load_na);
 }
 
 s64 rig_world_voltage_uv(struct rig_world *world)
@@ -87,11 +92,13 @@ static s64 steady_us(const struct rig_world *world)
 	s64 length_us = is_fed(world) || world->brownout_uv ? FED_STEP_US : IDLE_STEP_US;
 	s64 boot_left_us = world->booted_us + world->boot_us - world->time_us;
 
-	if (is_counting(world) && world->load.shape_nc && rig_load_in_event(&world->load, world->time_us))
+	if (is_counting(world) && world->load.shape_nc &&
+	    rig_load_in_event(&world->load, world->time_us))
 		length_us = WATCHED_EVENT_STEP_US;
 	if (boot_left_us > 0)
 		length_us = min(length_us, boot_left_us);
-	return max(min(length_us, rig_load_next_change_us(&world->load, world->time_us) - world->time_us),
+	return max(min(length_us,
+		       rig_load_next_change_us(&world->load, world->time_us) - world->time_us),
 		   1LL);
 }
 
@@ -99,7 +106,8 @@ static s64 until_tick_us(const struct rig_world *world)
 {
 	s64 left_nc = world->tick_nc + (world->current_na < 0 ? -1 : 1) * world->integrator_nc;
 
-	if (!is_counting(world) || !world->current_na || left_nc > 1000000 * rig_abs(world->current_na))
+	if (!is_counting(world) || !world->current_na ||
+	    left_nc > 1000000 * rig_abs(world->current_na))
 		return RIG_NEVER;
 	return rig_scale(max(left_nc, 0LL), RIG_SECOND, rig_abs(world->current_na)) + 1;
 }
@@ -120,7 +128,8 @@ static bool count(struct rig_world *world, s64 moved_nc, s64 length_us)
 
 static void keep_accounts(struct rig_world *world, s64 moved_nc, s64 length_us)
 {
-	s64 source_nc = rig_scale(world->current_na + world->load_na, length_us, RIG_SECOND), voltage_uv;
+	s64 source_nc = rig_scale(world->current_na + world->load_na, length_us, RIG_SECOND);
+	s64 voltage_uv;
 
 	world->moved_nc += moved_nc;
 	*(source_nc > 0 ? &world->supplied_nc : &world->reversed_nc) += rig_abs(source_nc);
@@ -128,8 +137,8 @@ static void keep_accounts(struct rig_world *world, s64 moved_nc, s64 length_us)
 		return;
 	voltage_uv = voltage_at_uv(world, world->current_na);
 	world->highest_uv = max(world->highest_uv, voltage_uv);
-	world->lost_nj += rig_scale(voltage_uv - rig_cell_rest_uv(&world->cell) * world->cells, moved_nc,
-				    RIG_PPM);
+	world->lost_nj += rig_scale(voltage_uv - rig_cell_rest_uv(&world->cell) * world->cells,
+				    moved_nc, RIG_PPM);
 }
 
 unsigned int rig_world_advance(struct rig_world *world, s64 until_us)
@@ -142,7 +151,8 @@ unsigned int rig_world_advance(struct rig_world *world, s64 until_us)
 					 rig_scale(world->swing_mdegc,
 						   rig_sine_ppm(world->time_us, RIG_DAY), RIG_PPM));
 		follow_power(world);
-		if (rig_load_begin_event(&world->load, world->time_us, &world->seed) && world->running)
+		if (rig_load_begin_event(&world->load, world->time_us, &world->seed) &&
+		    world->running)
 			return RIG_EDGE_EVENT;
 		if (world->time_us >= until_us)
 			break;

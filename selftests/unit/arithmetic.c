@@ -34,12 +34,14 @@ Test(fixed, muldiv_is_exact_or_saturates)
 		int i;
 
 		for (i = 0; i < 3; i++)
-			n[i] = rig_normal(&seed, 1000000) * (1LL << rig_uniform_ppm(&seed) % 38) + 1;
+			n[i] = rig_normal(&seed, 1000000) * (1LL << rig_uniform_ppm(&seed) % 38) +
+			       1;
 		exact = n[2] ? (__int128)n[0] * n[1] / n[2] : 0;
 		if (n[2] && exact < 1LL << 60 && exact > -(1LL << 60))
 			cr_assert_eq(pg_muldiv(n[0], n[1], n[2]), (s64)exact);
 		else if (n[2])
-			cr_assert_geq(pg_muldiv(n[0], n[1], n[2]) * (exact < 0 ? -1 : 1), 1LL << 60);
+			cr_assert_geq(pg_muldiv(n[0], n[1], n[2]) * (exact < 0 ? -1 : 1),
+				      1LL << 60);
 	}
 	cr_expect_gt(pg_muldiv(1, 1, 0), 1LL << 60);
 	cr_expect_lt(pg_div(-1, 0), -(1LL << 60));
@@ -47,14 +49,15 @@ Test(fixed, muldiv_is_exact_or_saturates)
 
 Test(fft, matches_a_direct_transform)
 {
+	static _Complex double inputs[1024];
 	static struct pg_complex values[1024];
-	static double complex inputs[1024];
 	u64 seed = 7;
 	int count, k, n;
 
 	for (count = 2; count <= 1024; count *= 2) {
 		for (n = 0; n < count; n++) {
-			values[n] = (struct pg_complex) { rig_normal(&seed, 1 << 28), rig_normal(&seed, 1 << 28) };
+			values[n] = (struct pg_complex) { rig_normal(&seed, 1 << 28),
+							  rig_normal(&seed, 1 << 28) };
 			inputs[n] = (double)values[n].re + I * (double)values[n].im;
 		}
 		pg_fft(values, count);
@@ -63,8 +66,8 @@ Test(fft, matches_a_direct_transform)
 
 			for (n = 0; n < count; n++)
 				sum += inputs[n] * cexp(-2 * M_PI * I * k * n / count) / count;
-			cr_assert_lt(cabs(sum - (double)values[k].re - I * (double)values[k].im), 32,
-				     "bin %d of %d", k, count);
+			cr_assert_lt(cabs(sum - (double)values[k].re - I * (double)values[k].im),
+				     32, "bin %d of %d", k, count);
 		}
 	}
 }

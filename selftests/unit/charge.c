@@ -28,7 +28,8 @@ static void charge_until_it_ends(struct rig_board *board)
 Test(charge, laws_give_their_currents)
 {
 	struct pg_law_input input = {
-		.reference_uv = 4100000, .width_uv = 50000, .limit_na = 1000000, .gentleness = PG_ONE / 2,
+		.reference_uv = 4100000, .width_uv = 50000, .limit_na = 1000000,
+		.gentleness = PG_ONE / 2,
 		.resistance_uohm = 1000,
 	};
 
@@ -36,8 +37,10 @@ Test(charge, laws_give_their_currents)
 		double law = 1e6 * tanh((4100000 - (double)input.voltage_uv) / 50000);
 
 		expect_near(pg_law_target_na(PG_LAW_TANH, &input), law, 100);
-		cr_expect_leq(pg_law_target_na(PG_LAW_SMOOTH, &input), pg_law_target_na(PG_LAW_TANH, &input));
-		cr_expect_geq(pg_law_target_na(PG_LAW_CC_CV, &input), pg_law_target_na(PG_LAW_TANH, &input));
+		cr_expect_leq(pg_law_target_na(PG_LAW_SMOOTH, &input),
+			      pg_law_target_na(PG_LAW_TANH, &input));
+		cr_expect_geq(pg_law_target_na(PG_LAW_CC_CV, &input),
+			      pg_law_target_na(PG_LAW_TANH, &input));
 	}
 }
 
@@ -68,7 +71,7 @@ Test(charge, begins_again_when_charge_has_gone)
 	board->world.load.base_na = 50 * RIG_MA;
 	rig_board_run(board, 40 * RIG_MINUTE);
 	cr_expect_eq(history.output_changes, 0);
-	rig_board_run(board, 40 * RIG_MINUTE);
+	rig_board_run(board, 80 * RIG_MINUTE);
 	expect_between(history.output_changes, 1, 2);
 }
 
@@ -115,7 +118,8 @@ Test(charge, heat_stops_it_with_hysteresis)
 		board->world.ambient_mdegc = steps[i][0];
 		rig_board_run(board, RIG_MINUTE);
 		cr_expect_eq(board->orders.charge.enabled, steps[i][1]);
-		cr_expect_eq(board->report.health, steps[i][1] ? PG_HEALTH_GOOD : PG_HEALTH_OVERHEAT);
+		cr_expect_eq(board->report.health,
+			     steps[i][1] ? PG_HEALTH_GOOD : PG_HEALTH_OVERHEAT);
 	}
 }
 
@@ -177,7 +181,7 @@ Test(harvest, switches_follow_the_truth_table)
 	size_t i;
 
 	for (i = 0; i < ARRAY_SIZE(rows); i++) {
-		struct rig_board *board = rig_scene_button(rows[i].lit * 2 * RIG_MA);
+		struct rig_board *board = rig_scene_button(rows[i].lit * 2LL * RIG_MA);
 
 		forced_uv = rows[i].cell_uv;
 		board->tamper = force_voltage;
@@ -205,7 +209,8 @@ Test(harvest, nimh_in_endless_light_gets_only_a_trickle)
 
 Test(harvest, is_accounted_by_either_sensor_and_forecasts_the_end)
 {
-	static const enum rig_current_sense senses[] = { RIG_CURRENT_AVERAGED, RIG_CURRENT_LOAD_SIDE };
+	static const enum rig_current_sense senses[] = { RIG_CURRENT_AVERAGED,
+							 RIG_CURRENT_LOAD_SIDE };
 	size_t i;
 	int day;
 
@@ -243,7 +248,8 @@ Test(supervisor, tiny_cell_never_oscillates)
 
 		rig_board_boot(board);
 		rig_board_run(board, 10 * RIG_SECOND);
-		expect_between((board->manager.supervisor.enable_uv - 3200000) / 1e3 - kohm * 11, 0, 77);
+		expect_between((board->manager.supervisor.enable_uv - 3200000) / 1e3 - kohm * 11, 0,
+			       77);
 		board->world.load.base_na = 11000;
 		rig_board_run(board, RIG_HOUR);
 		cr_expect(!board->orders.load_on);

@@ -139,7 +139,8 @@ BOTH(samples_on_request)
 	chip_wait(chip, RIG_SECOND / 2);
 	command(chip, PGC_COMMAND_SAMPLE, 0);
 	cr_expect(!(get(chip, PGC_REG_FLAGS) & PGC_FLAG_BUSY));
-	expect_near(get(chip, PGC_REG_VOLTAGE), chip_raw(rig_world_voltage_uv(&chip->wiring.world)), 64);
+	expect_near(get(chip, PGC_REG_VOLTAGE), chip_raw(rig_world_voltage_uv(&chip->wiring.world)),
+		    64);
 	expect_near(get(chip, PGC_REG_CURRENT), 65536 * 0.35 / 1.1, 64);
 	expect_near(get(chip, PGC_REG_TEMPERATURE), 65536 * 0.75 / 1.1, 96);
 }
@@ -160,7 +161,8 @@ BOTH(counts_events_and_ticks_both_ways)
 	cr_expect_gt(world->ticks, 100);
 	cr_expect_eq(get_pair(chip, PGC_REG_TICKS), world->ticks);
 	cr_expect_eq(get_pair(chip, PGC_REG_EVENTS), world->load.events);
-	expect_near(get(chip, PGC_REG_EVENT_AGE_S), (world->time_us - world->load.event_start_us) / 1e6, 1.1);
+	expect_near(get(chip, PGC_REG_EVENT_AGE_S),
+		    (world->time_us - world->load.event_start_us) / 1e6, 1.1);
 
 	put(chip, PGC_REG_OPTIONS, PGC_OPTION_AUTONOMOUS);
 	put(chip, PGC_REG_CHARGE, 0xffff);
@@ -242,7 +244,7 @@ BOTH(two_points_and_the_capacitor_give_the_resistance)
 	chip->wiring.capacitor_nf = 1000;
 	command(chip, PGC_COMMAND_TWO_POINT, 10000);
 	cr_assert_eq(chip_get(chip, PGC_REG_CAPTURE, points, 3), PGC_STATUS_DONE);
-	expect_near((points[0] + points[2]) / 2 - points[1], chip_raw((s64)(ohm * 10)), 80);
+	expect_near((points[0] + points[2]) / 2.0 - points[1], chip_raw((s64)(ohm * 10)), 80);
 
 	command(chip, PGC_COMMAND_SAMPLE, 0);
 	command(chip, PGC_COMMAND_CAPACITOR, 100000);

@@ -133,6 +133,21 @@ Test(faults, restart_while_charging_makes_no_jump)
 	cr_expect_eq(board->report.status, PG_STATUS_CHARGING);
 }
 
+Test(faults, many_restarts_do_not_wear_the_estimate)
+{
+	struct rig_board *board = li_ion_board(2600, 70, 20);
+	int boot;
+
+	cr_assert(!rig_lab_calibrate(board));
+	rig_board_boot(board);
+	for (boot = 0; boot < 100; boot++) {
+		rig_board_run(board, RIG_MINUTE);
+		reboot_after(board, RIG_MINUTE);
+	}
+	expect_near(board->report.health_ppm, 1e6, 50000);
+	expect_near(rig_board_error(board), 0, 2);
+}
+
 static void shift_clock(struct rig_board *board, struct pg_readings *readings)
 {
 	readings->sample.time_us += wild_value;

@@ -14,7 +14,8 @@ Test(formats, first_profiles_open_whole)
 	struct pg_profile text, binary;
 
 	cr_assert(!profile_read(&text, PROFILE_1));
-	cr_assert_null(pg_profile_decode(&binary, bytes, read_sample("profile-1.bin", bytes, sizeof(bytes))));
+	cr_assert_null(pg_profile_decode(&binary, bytes,
+					 read_sample("profile-1.bin", bytes, sizeof(bytes))));
 	cr_expect(!memcmp(&text, &binary, sizeof(text)));
 	cr_expect_eq(text.layer_count, 2);
 	expect_near(profile_capacity_ah(&text), 2.6, 0.02);
@@ -56,7 +57,8 @@ Test(formats, damaged_state_changes_nothing)
 
 	pg_profile_generic(&board->profile, PG_LI_ION, 2000 * RIG_MAH, 1);
 	rig_board_boot(board);
-	cr_expect_str_eq(pg_state_restore(&board->manager, bytes, size), "it belongs to another profile");
+	cr_expect_str_eq(pg_state_restore(&board->manager, bytes, size),
+			 "it belongs to another profile");
 }
 
 Test(formats, newer_version_is_named)

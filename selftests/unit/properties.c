@@ -44,7 +44,8 @@ static void any_profile(struct pg_profile *profile)
 	pg_profile_generic(profile, chemistry, capacity_nc,
 			   (int)any(1, 6e7 / pg_chemistries[chemistry].full_uv));
 	if (chance(0.5))
-		pg_profile_set_resistance(profile, pg_resistance_uohm(profile, PG_FIX(any(10, 2000))) + 1);
+		pg_profile_set_resistance(profile,
+					  pg_resistance_uohm(profile, PG_FIX(any(10, 2000))) + 1);
 	profile->origin = (int)uniform(0, PG_ORIGINS - 0.01);
 	cr_assert_null(pg_profile_fault(profile));
 }
@@ -81,7 +82,8 @@ static struct pg_config any_config(const struct pg_profile *profile)
 static struct pg_reading any_reading(double plausible, double wildness)
 {
 	if (chance(wildness))
-		return (struct pg_reading) { (int)uniform(0, 2.99), any(1, 9e18) * (chance(0.5) ? 1 : -1) };
+		return (struct pg_reading) { (int)uniform(0, 2.99),
+					     any(1, 9e18) * (chance(0.5) ? 1 : -1) };
 	return pg_valid((s64)plausible);
 }
 
@@ -96,10 +98,12 @@ static void any_readings(const struct pg_profile *profile, struct pg_readings *r
 	sample->asleep_us = chance(0.05) ? gap_us : 0;
 	sample->voltage_uv = any_reading(uniform(0.9 * profile->empty_uv, 1.05 * profile->full_uv) *
 					 profile->cells, wildness);
-	sample->current_na = any_reading((double)any(1, 100 * hour_na) * (chance(0.6) ? -1 : 1), wildness);
+	sample->current_na = any_reading((double)any(1, 100 * hour_na) * (chance(0.6) ? -1 : 1),
+					 wildness);
 	sample->current_na.state *= has_current;
-	sample->temp_mdegc = any_reading(fmin(fmax((double)sample->temp_mdegc.value + uniform(-9e3, 9e3),
-						   -6e4), 1.25e5), wildness);
+	sample->temp_mdegc =
+		any_reading(fmin(fmax((double)sample->temp_mdegc.value + uniform(-9e3, 9e3),
+				      -6e4), 1.25e5), wildness);
 	sample->input_online = (struct pg_reading) { (int)uniform(0, 2.99), chance(0.7) };
 	readings->input_uv = any_reading(1.2 * profile->full_uv * profile->cells, wildness);
 	readings->counts = (struct pg_counts) {
@@ -120,8 +124,9 @@ static void any_measurement(struct pg_manager *manager, const struct pg_pulse_pl
 	double step_uv = (double)any(10, (double)top_uv / 2), noise_uv = (double)any(1, 1e5);
 	struct pg_extrapolation ile = plan->extrapolation;
 	struct pg_complex scratch[PG_PULSE_SAMPLES];
-	s32 voltage_uv[PG_PULSE_SAMPLES];
-	struct pg_capture capture = pg_pulse_capture(plan, voltage_uv, manager->pulse.config.added_na);
+	s32 voltage_uv[PG_PULSE_SAMPLES] = {};
+	struct pg_capture capture = pg_pulse_capture(plan, voltage_uv,
+						     manager->pulse.config.added_na);
 	struct pg_impedance result = {};
 	int i;
 
@@ -135,7 +140,8 @@ static void any_measurement(struct pg_manager *manager, const struct pg_pulse_pl
 					     voltage_uv[plan->count - 2], &result))
 			;
 	pg_manager_measured(manager, plan, &result,
-			    pg_muldiv(manager->pulse.config.added_na, plan->period_us, PG_SECOND_US));
+			    pg_muldiv(manager->pulse.config.added_na, plan->period_us,
+				      PG_SECOND_US));
 }
 
 static void check_report(const struct pg_manager *manager)
@@ -144,7 +150,8 @@ static void check_report(const struct pg_manager *manager)
 
 	pg_manager_report(manager, &report);
 	if (report.soc_ppm < 0 || report.soc_ppm > 1000000 || report.capacity_percent < 0 ||
-	    report.capacity_percent > 100 || report.margin_percent < 0 || report.margin_percent > 100 ||
+	    report.capacity_percent > 100 || report.margin_percent < 0 ||
+	    report.margin_percent > 100 ||
 	    report.charge_now_nc < 0 || report.charge_now_nc > report.charge_full_nc ||
 	    report.energy_now_nwh < 0 || report.energy_now_nwh > report.energy_full_nwh ||
 	    report.empty_in_sec < 0 || report.full_in_sec < 0 || report.resistance_uohm < 0)
@@ -203,7 +210,8 @@ Test(properties, any_board_stays_within_bounds)
 			if (orders.measure)
 				any_measurement(&manager, &orders.plan);
 			if (chance(0.02))
-				cr_assert_null(pg_state_restore(&manager, state, pg_state_encode(&manager, state)));
+				cr_assert_null(pg_state_restore(&manager, state,
+								pg_state_encode(&manager, state)));
 		}
 	}
 }

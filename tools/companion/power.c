@@ -114,8 +114,8 @@ void companion_supervise(struct companion *companion)
 	} else if (gate->on) {
 		pg_gate_step(gate, &levels, companion->regs[PGC_REG_VOLTAGE], 0, false, 1000);
 	} else {
-		pg_gate_step(gate, &levels, companion->regs[PGC_REG_VOLTAGE], expected_drop(companion),
-			     judge_rest(companion), 1000);
+		pg_gate_step(gate, &levels, companion->regs[PGC_REG_VOLTAGE],
+			     expected_drop(companion), judge_rest(companion), 1000);
 	}
 	companion_set(companion, PGC_REG_FAILED_STARTS, gate->failures);
 

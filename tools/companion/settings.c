@@ -14,7 +14,9 @@
 #define NO_FORMAT	0xff
 #define SLOT_BYTES	(PORT_STORE_BYTES / 2)
 #define HEADER_BYTES	2
-#define RECORD_BYTES	(HEADER_BYTES + 2 * PGC_SETTINGS + 1)
+#define SETTINGS	((u8)PGC_SETTINGS)
+#define SETTING_BYTES	((u8)(2 * SETTINGS))
+#define RECORD_BYTES	((u8)(HEADER_BYTES + SETTING_BYTES + 1))
 
 static bool load_slot(struct companion *companion, u8 slot, u8 *record)
 {
@@ -38,9 +40,10 @@ void companion_load_settings(struct companion *companion)
 		found = true;
 		companion->slot = slot;
 		companion->sequence = record[1];
-		for (i = 0; i < PGC_SETTINGS; i++)
+		for (i = 0; i < SETTINGS; i++)
 			companion->regs[PGC_REG_OPTIONS + i] = record[HEADER_BYTES + 2 * i] |
-							       (u16)record[HEADER_BYTES + 2 * i + 1] << 8;
+							       (u16)record[HEADER_BYTES + 2 * i +
+									   1] << 8;
 	}
 }
 
@@ -50,7 +53,7 @@ void companion_save_settings(struct companion *companion)
 	bool same = load_slot(companion, companion->slot, record);
 
 	port_lock();
-	for (i = 0; i < 2 * PGC_SETTINGS; i++) {
+	for (i = 0; i < SETTING_BYTES; i++) {
 		u8 byte = (u8)(companion->regs[PGC_REG_OPTIONS + i / 2] >> (i % 2 * 8));
 
 		same &= record[HEADER_BYTES + i] == byte;

@@ -23,7 +23,8 @@ struct scale {
 
 static double generic_v(const struct scale *scale, double soc_pct, bool charged)
 {
-	return from_fixed(pg_model_rest_mv(&scale->model, to_fixed(soc_pct), charged * PG_ONE)) / 1e3;
+	return from_fixed(pg_model_rest_mv(&scale->model, to_fixed(soc_pct), charged * PG_ONE)) /
+	       1e3;
 }
 
 static int count_cells(struct fitting *fitting)
@@ -48,7 +49,8 @@ static int count_cells(struct fitting *fitting)
 		return fail("%.3f V could be %d to %d %s cells in series; say which with --cells",
 			    highest_v, fewest, most, info->name);
 	if (!fitting->cells && fewest > 1)
-		fitting_assume(fitting, format_text("%d cells in series, from the voltage", fewest));
+		fitting_assume(fitting,
+			       format_text("%d cells in series, from the voltage", fewest));
 	fitting->cells = fitting->cells ?: fewest;
 	return 0;
 }
@@ -82,14 +84,16 @@ static double rest_v(struct scale *scale, const struct point *point, bool steady
 	pg_model_set_temperature(&scale->model, to_s32(point->temp_c * 1e3));
 	if (steady)
 		return point->voltage_v -
-		       from_fixed(pg_model_steady_mv(&scale->model, half_pct, to_fixed(rate_c))) / 1e3;
-	return point->voltage_v - rate_c * from_fixed(pg_model_prompt_mv(&scale->model, half_pct)) / 1e3;
+		       from_fixed(pg_model_steady_mv(&scale->model, half_pct, to_fixed(rate_c))) /
+		       1e3;
+	return point->voltage_v -
+	       rate_c * from_fixed(pg_model_prompt_mv(&scale->model, half_pct)) / 1e3;
 }
 
 static double generic_pct(struct scale *scale, const struct point *point, bool steady)
 {
-	return from_fixed(pg_model_soc_pct(&scale->model, to_fixed(rest_v(scale, point, steady) * 1e3),
-					   0));
+	return from_fixed(pg_model_soc_pct(&scale->model,
+					   to_fixed(rest_v(scale, point, steady) * 1e3), 0));
 }
 
 static bool starts_full(struct scale *scale, const struct recording *recording)
@@ -195,7 +199,10 @@ static void size_from_full(struct scale *scale)
 		return;
 
 	lowest_v = deepest->voltage_v;
-	/* The deepest point itself may be of a rest, before or after the discharge that ended there. */
+	/*
+	 * The deepest point itself may be of a rest, before or after the
+	 * discharge that ended there.
+	 */
 	for_each_recording(recording, fitting)
 		for_each_point(point, recording)
 			if (recording->anchored &&
@@ -211,8 +218,9 @@ static void size_from_full(struct scale *scale)
 		return;
 	fitting->capacity_ah = -deepest->charge_ah / (1 - left_pct / 100);
 	if (left_pct >= 0.5)
-		fitting_assume(fitting, format_text("no log reaches empty; by the generic curve %.0f %% was left at the lowest point",
-						    left_pct));
+		fitting_assume(fitting,
+			       format_text("no log reaches empty; by the generic curve %.0f %% was left at the lowest point",
+					   left_pct));
 }
 
 /* With no full point, the generic curve says how much of the whole the widest log spans. */
@@ -241,7 +249,8 @@ static double misfit(const struct recording *recording, struct pg_model *model, 
 	for (i = 0; i < recording->count; i += stride) {
 		const struct point *point = &recording->points[i];
 
-		point_predict(point, model, 100 * (1 + (point->charge_ah + offset_ah) / capacity_ah),
+		point_predict(point, model,
+			      100 * (1 + (point->charge_ah + offset_ah) / capacity_ah),
 			      &rest, &load);
 		total += fabs(point->voltage_v - rest - load) / (0.02 + fabs(load));
 	}

@@ -38,7 +38,8 @@ static const struct subject *subject_named(struct argp_state *state, const char 
 	for (i = 0; i < ARRAY_SIZE(subjects); i++)
 		if (is_one_of(name, subjects[i].name))
 			return &subjects[i];
-	argp_error(state, "calibrate cell, offset, sign, current, voltage or pulse, not '%s'", name);
+	argp_error(state, "calibrate cell, offset, sign, current, voltage or pulse, not '%s'",
+		   name);
 	return subjects;
 }
 
@@ -68,11 +69,14 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 			args->subject = subject_named(state, text);
 		else if (state->arg_num > 1 || !args->subject->takes_meter ||
 			 !parse_number(text, &calibration->meter) || calibration->meter <= 0)
-			argp_error(state, "'%s' is not expected; a meter's reading is a positive number", text);
+			argp_error(state,
+				   "'%s' is not expected; a meter's reading is a positive number",
+				   text);
 		return 0;
 	case ARGP_KEY_END:
 		if (args->subject->takes_meter && calibration->meter == 0)
-			argp_error(state, "give the meter's reading after '%s'", args->subject->name);
+			argp_error(state, "give the meter's reading after '%s'",
+				   args->subject->name);
 		return 0;
 	default:
 		return ARGP_ERR_UNKNOWN;
@@ -82,13 +86,14 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 static const struct argp argp = {
 	.options = (const struct argp_option[]) {
 		OPTION_DEVICE, OPTION_AS_JSON, OPTION_BURDEN(OPTION_LOAD),
-		{ "drawn", OPTION_DRAWN, "AMPS", 0, "The board's steady current, if it has no sensor for it" },
+		{ "drawn", OPTION_DRAWN, "AMPS", 0,
+		  "The board's steady current, if it has no sensor for it" },
 		{ "afresh", OPTION_AFRESH, NULL, 0, "Do not resume an interrupted run" },
 		{}
 	},
 	.parser = parse_option,
 	.args_doc = "[cell]\noffset\nsign\ncurrent AMPS\nvoltage VOLTS\npulse",
-	.doc = "Measure the battery and install its profile, or correct a sensor. Sensors come first.\v"
+	.doc = "Measure the battery and install its profile, or correct a sensor. Sensors come first.\v\n"
 	       "cell     a full charge, then a discharge with steps and rests; run it again to resume\n"
 	       "offset   the current sensor's zero, while the input carries the board\n"
 	       "sign     its direction, from a step in the load\n"

@@ -26,7 +26,8 @@ static int start_guardian(const struct device *device, int loan, pid_t *guardian
 	*guardian = fork();
 	if (*guardian) {
 		close(ends[0]);
-		return *guardian < 0 ? fail("cannot start a process: %s", strerror(errno)) : ends[1];
+		return *guardian < 0 ? fail("cannot start a process: %s", strerror(errno)) :
+		       ends[1];
 	}
 
 	setsid();
@@ -76,7 +77,8 @@ static int install(const struct calibration *calibration, const struct fitting *
 	}
 	if (!err && calibration->json) {
 		print_json(json_pack("{s:o, s:o, s:f}", "old", summary_of(old), "new",
-				     summary_of(&fitting->profile), "residual_v", fitting->residual_v));
+				     summary_of(&fitting->profile), "residual_v",
+				     fitting->residual_v));
 	} else if (!err) {
 		printf("%s\n", description);
 		summary_print(&fitting->profile, old);

@@ -24,7 +24,8 @@ static int install(const struct calibration *calibration, const char *attribute,
 	close(lock);
 	if (!err && calibration->json)
 		print_json(json_pack("{s:s, s:I, s:I}", "attribute", attribute, "old",
-				     (json_int_t)to_integer(old), "new", (json_int_t)to_integer(value)));
+				     (json_int_t)to_integer(old), "new",
+				     (json_int_t)to_integer(value)));
 	else if (!err)
 		printf("%s: %.0f, was %.0f\n", attribute, value, old);
 	return err;
@@ -61,7 +62,8 @@ int calibrate_offset(const struct calibration *calibration)
 
 	if (mean_while_idle(device, &mean))
 		return -1;
-	if (!(fabs(mean.current_a) <= OFFSET_MAX_C * device_number(device, "charge_full_design") / 1e6))
+	if (!(fabs(mean.current_a) <= OFFSET_MAX_C * device_number(device, "charge_full_design") /
+	      1e6))
 		return fail("%.4g mA is flowing; connect the input and let the charge end first",
 			    mean.current_a * 1e3);
 	return install(calibration, "gauge/current_offset_na",
@@ -86,7 +88,8 @@ int calibrate_sign(const struct calibration *calibration)
 	struct log_row change;
 
 	return step_load(calibration, &change) ?:
-	       install(calibration, "gauge/current_gain_ppm", change.current_a < 0 ? gain_ppm : -gain_ppm);
+	       install(calibration, "gauge/current_gain_ppm",
+		       change.current_a < 0 ? gain_ppm : -gain_ppm);
 }
 
 int calibrate_current(const struct calibration *calibration)
@@ -113,7 +116,8 @@ int calibrate_voltage(const struct calibration *calibration)
 
 	if (mean_of(device, &mean, &noise_a))
 		return -1;
-	gain_ppm = device_number(device, "gauge/voltage_gain_ppm") * calibration->meter / mean.voltage_v;
+	gain_ppm = device_number(device, "gauge/voltage_gain_ppm") * calibration->meter /
+		   mean.voltage_v;
 	if (!(fabs(gain_ppm - 1e6) <= 1e5))
 		return fail("the gauge reads %.3f V, over a tenth away; check pulsegauge,divider-ohms",
 			    mean.voltage_v);

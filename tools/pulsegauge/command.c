@@ -49,7 +49,8 @@ double option_capacity_ah(struct argp_state *state, const char *text)
 	else if (*end && strcasecmp(end, "ah") != 0)
 		value = NAN;
 	if (!(value >= 1e-6 && value <= 500))
-		argp_error(state, "--capacity is from 1uAh to 500Ah, as in 2600mAh; not '%s'", text);
+		argp_error(state, "--capacity is from 1uAh to 500Ah, as in 2600mAh; not '%s'",
+			   text);
 	return value;
 }
 

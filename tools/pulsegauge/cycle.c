@@ -73,8 +73,8 @@ static void tell(struct cycle *cycle, const char *doing, const char *time_attrib
 	cycle->told_s = uptime_s();
 	left_s = device_number(cycle->device, time_attribute);
 	note("%s: %.0f %%, %.3f V%s%s", doing, device_number(cycle->device, "capacity"),
-	     device_number(cycle->device, "voltage_now") / 1e6, left_s > 0 ? "; time left about " : "",
-	     left_s > 0 ? duration_text(left_s, text) : "");
+	     device_number(cycle->device, "voltage_now") / 1e6,
+	     left_s > 0 ? "; time left about " : "", left_s > 0 ? duration_text(left_s, text) : "");
 }
 
 static int behave(const struct cycle *cycle, const char *behaviour)
@@ -101,14 +101,15 @@ static int look(struct cycle *cycle)
 	return got;
 }
 
-static int charge(struct cycle *cycle)
+static int fill_up(struct cycle *cycle)
 {
 	const struct device *device = cycle->device;
 
 	note("step 1 of 3: a full charge. Connect the charger now");
 	if (device_has(device, "charge_behaviour") &&
 	    (device_set_text(device, "charge_control_start_threshold", "0") ||
-	     device_set_text(device, "charge_control_end_threshold", "100") || behave(cycle, "auto")))
+	     device_set_text(device, "charge_control_end_threshold", "100") ||
+	     behave(cycle, "auto")))
 		return -1;
 	while (!device_says(device, "status", "Full")) {
 		tell(cycle, device_says(device, "status", "Charging") ? "charging" :
@@ -157,8 +158,9 @@ static bool is_at_floor(struct cycle *cycle)
 
 	cycle->low_readings = cycle->sample.row.voltage_v < floor_v ? cycle->low_readings + 1 : 0;
 	return cycle->low_readings >= 2 ||
-	       device_number(device, "capacity") <= fmax(device_number(device, "capacity_alert_min") + 1,
-							 FLOOR_PERCENT);
+	       device_number(device, "capacity") <=
+	       fmax(device_number(device, "capacity_alert_min") + 1,
+		    FLOOR_PERCENT);
 }
 
 /* Logs for @length_s, or until @drawn_ah has gone. Rows come fast at first and at each change. */
@@ -239,7 +241,8 @@ static int log_capture(struct cycle *cycle)
 		voltage_uv = strtod(line + 1, &line);
 		row.time_s = start_s + time_us / 1e6;
 		row.voltage_v = voltage_uv * gain / 1e6;
-		row.current_a = -(fmod(time_us, period_us) < period_us / 2 ? high_na : low_na) / 1e9;
+		row.current_a = -(fmod(time_us, period_us) < period_us / 2 ? high_na : low_na) /
+				1e9;
 		row.charge_ah += row.current_a * (row.time_s - cycle->written.time_s) / 3600;
 		if (write_row(cycle, &row))
 			return -1;
@@ -268,7 +271,7 @@ static int step(struct cycle *cycle)
 	return state == AT_FLOOR ? GOING : state;
 }
 
-static int discharge(struct cycle *cycle)
+static int run_down(struct cycle *cycle)
 {
 	int state = begin_discharge(cycle), rests_left = LAST_RESTS;
 
@@ -291,7 +294,8 @@ static int discharge(struct cycle *cycle)
 /* Reads the last whole row of an interrupted run. */
 static bool read_end(struct cycle *cycle, const char *path)
 {
-	struct log *log = access(path, F_OK) ? NULL : log_open(path, &(struct log_options) { .sign = 1 });
+	struct log *log = access(path, F_OK) ? NULL :
+			  log_open(path, &(struct log_options) { .sign = 1 });
 	struct log_row row;
 	int got = -1;
 
@@ -325,7 +329,8 @@ static bool resume(struct cycle *cycle, const char *path)
 /* A line that a power cut has left half written is dropped. */
 static int open_log(struct cycle *cycle, const char *path)
 {
-	json_t *journal = json_pack("{s:I, s:f, s:f}", "instance", (json_int_t)cycle->device->instance,
+	json_t *journal = json_pack("{s:I, s:f, s:f}", "instance",
+				    (json_int_t)cycle->device->instance,
 				    "time_s", cycle->zero.time_s, "charge_ah",
 				    isnan(cycle->zero.charge_ah) ? 0 : cycle->zero.charge_ah);
 	int err = store_write_json(cycle->device, STORE_RUNNING, "cycle.json", journal);
@@ -352,7 +357,7 @@ static int begin(struct cycle *cycle, const char *path)
 		note("resuming after %.4g mAh", -cycle->written.charge_ah * 1e3);
 		return open_log(cycle, path);
 	}
-	if (store_set_aside(cycle->device, "unfinished.csv", "interrupted") || charge(cycle))
+	if (store_set_aside(cycle->device, "unfinished.csv", "interrupted") || fill_up(cycle))
 		return -1;
 	cycle->written = (struct log_row) {};
 	cycle->zero = cycle->sample.row;
@@ -375,7 +380,7 @@ int cycle_run(const struct calibration *calibration, const char *path)
 	do
 		err = look(&cycle);
 	while (!err);
-	err = err < 0 ? -1 : begin(&cycle, path) ?: discharge(&cycle);
+	err = err < 0 ? -1 : begin(&cycle, path) ?: run_down(&cycle);
 	if (cycle.out && fclose(cycle.out))
 		return fail("cannot write %s: %s", path, strerror(errno));
 	return err;

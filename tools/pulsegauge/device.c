@@ -44,8 +44,8 @@ int device_list(struct device *devices, const char *name)
 	udev_enumerate_add_match_subsystem(supplies, "power_supply");
 	udev_enumerate_scan_devices(supplies);
 	udev_list_entry_foreach(entry, udev_enumerate_get_list_entry(supplies)) {
-		struct udev_device *found = udev_device_new_from_syspath(udev,
-									 udev_list_entry_get_name(entry));
+		const char *path = udev_list_entry_get_name(entry);
+		struct udev_device *found = udev_device_new_from_syspath(udev, path);
 
 		if (found && count < DEVICES_MAX && device_from_udev(&devices[count], found) &&
 		    (!name || !strcmp(name, devices[count].name)))
@@ -62,7 +62,8 @@ int device_find(struct device *devices, const char *name)
 	int count = device_list(devices, name);
 
 	if (!count && name)
-		return fail("no pulsegauge battery is called '%s'; 'pulsegauge status' lists them", name);
+		return fail("no pulsegauge battery is called '%s'; 'pulsegauge status' lists them",
+			    name);
 	return count ?: fail("there is no pulsegauge battery; 'pulsegauge doctor' says why");
 }
 
@@ -146,7 +147,8 @@ int device_write(const struct device *device, const char *attribute, const void 
 	if (error == EINVAL)
 		return fail("%s: the driver refuses this %s%s", device->name, attribute,
 			    strstr(attribute, "data/") ? "; dmesg says why" : "");
-	return error ? fail("%s: cannot write %s: %s", device->name, attribute, strerror(error)) : 0;
+	return error ? fail("%s: cannot write %s: %s", device->name, attribute, strerror(error)) :
+	       0;
 }
 
 int device_set_text(const struct device *device, const char *attribute, const char *text)

@@ -47,7 +47,8 @@ int device_input_online(const struct device *device);
 ssize_t device_read(const struct device *device, const char *attribute, void *bytes, size_t room);
 
 /* These return -1 after a message. */
-int device_write(const struct device *device, const char *attribute, const void *bytes, size_t size);
+int device_write(const struct device *device, const char *attribute, const void *bytes,
+		 size_t size);
 int device_set_text(const struct device *device, const char *attribute, const char *text);
 int device_set_number(const struct device *device, const char *attribute, double value);
 int device_get_profile(const struct device *device, struct pg_profile *profile);

@@ -47,8 +47,10 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 static const struct argp argp = {
 	.options = (const struct argp_option[]) {
 		OPTION_DEVICE, OPTION_AS_JSON, OPTION_BURDEN(OPTION_LOAD),
-		{ "quick", OPTION_QUICK, NULL, 0, "Leave out the step in the load, which takes half a minute" },
-		{ "root", OPTION_ROOT, "DIRECTORY", 0, "Examine only the installation on a mounted card" },
+		{ "quick", OPTION_QUICK, NULL, 0,
+		  "Leave out the step in the load, which takes half a minute" },
+		{ "root", OPTION_ROOT, "DIRECTORY", 0,
+		  "Examine only the installation on a mounted card" },
 		{}
 	},
 	.parser = parse_option,
@@ -58,9 +60,10 @@ static const struct argp argp = {
 void finding_add(json_t *findings, bool is_fault, const char *id, char *problem, char *cure)
 {
 	/* A file's name need not be UTF-8. */
-	json_array_append_new(findings, json_pack("{s:s, s:b, s:o, s:o}", "id", id, "fault", is_fault,
-						  "problem", json_string(problem) ?: json_string(id),
-						  "cure", json_string(cure) ?: json_string("")));
+	json_array_append_new(findings,
+			      json_pack("{s:s, s:b, s:o, s:o}", "id", id, "fault", is_fault,
+					"problem", json_string(problem) ?: json_string(id),
+					"cure", json_string(cure) ?: json_string("")));
 	free(problem);
 	free(cure);
 }

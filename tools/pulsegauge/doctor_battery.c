@@ -27,8 +27,8 @@ struct examination {
 /* Takes over @problem and @cure. */
 static void find(struct examination *exam, bool is_fault, const char *id, char *problem, char *cure)
 {
-	finding_add(exam->findings, is_fault, id, format_text("%s: %s", exam->device->name, problem),
-		    cure);
+	finding_add(exam->findings, is_fault, id,
+		    format_text("%s: %s", exam->device->name, problem), cure);
 	free(problem);
 }
 
@@ -43,7 +43,7 @@ static bool examine_voltage(struct examination *exam)
 	const struct pg_chemistry_info *info = pg_chemistry_of(&exam->profile);
 	double voltage_v = device_number(exam->device, "gauge/sensed_voltage_uv") / 1e6;
 	double cell_uv = voltage_v * 1e6 / exam->profile.cells;
-	long cells = lround(voltage_v * 1e3 / info->rest_mv[PG_GENERIC_POINTS / 2]);
+	long cells = lround(voltage_v * 1e3 / info->rest_mv[PG_GENERIC_HALF]);
 
 	if (isnan(voltage_v))
 		fault(exam, "sensor-silent", "its voltage cannot be read",
@@ -55,7 +55,8 @@ static bool examine_voltage(struct examination *exam)
 		return true;
 	else if (cells && cells != exam->profile.cells)
 		find(exam, true, "wrong-cells",
-		     format_text("%.2f V suits %ld %s cell%s in series, but %d are declared", voltage_v, cells,
+		     format_text("%.2f V suits %ld %s cell%s in series, but %d are declared",
+				 voltage_v, cells,
 				 info->name, cells > 1 ? "s" : "", exam->profile.cells),
 		     format_text("Correct pulsegauge,cells-in-series, or else pulsegauge,divider-ohms"));
 	else
@@ -92,10 +93,12 @@ static void examine_current(struct examination *exam, bool step, const char *loa
 				 usual_ohm / fabs(seen_ohm)), format_text(SHUNT_CURE));
 	else if (learned > CAPACITY_MOST || learned < CAPACITY_LEAST)
 		find(exam, true, "wrong-shunt",
-		     format_text("the counted charge makes it %.1f times its declared capacity", learned),
+		     format_text("the counted charge makes it %.1f times its declared capacity",
+				 learned),
 		     format_text(SHUNT_CURE));
 	else if (device_says(device, "gauge/sensor_fault", "current"))
-		fault(exam, "wrong-shunt", "its current is impossible or cannot be read", SHUNT_CURE);
+		fault(exam, "wrong-shunt", "its current is impossible or cannot be read",
+		      SHUNT_CURE);
 }
 
 static void examine_profile(struct examination *exam)
@@ -135,10 +138,12 @@ void examine_battery(json_t *findings, const struct device *device, bool step,
 		return;
 	}
 	if (examine_voltage(&exam) && device_has(device, "gauge/sensed_current_na"))
-		examine_current(&exam, step && !device_says(device, "gauge/method", "intermittent-count"),
+		examine_current(&exam,
+				step && !device_says(device, "gauge/method", "intermittent-count"),
 				load_command);
 	if (device_says(device, "gauge/sensor_fault", "temperature"))
-		fault(&exam, "thermometer", "its temperature is impossible or cannot be read, which stops charging",
+		fault(&exam, "thermometer",
+		      "its temperature is impossible or cannot be read, which stops charging",
 		      "Check the sensor's wires and pulsegauge,temperature-sensor-microvolt");
 	examine_profile(&exam);
 }

@@ -53,7 +53,8 @@ static void examine_kernel(json_t *findings, const char *directory)
 		finding_add(findings, true, "missing-headers",
 			    format_text("kernel %s has no headers, so its pulsegauge module cannot be built",
 					release),
-			    format_text("Before booting it, run: apt install linux-headers-%s", release));
+			    format_text("Before booting it, run: apt install linux-headers-%s",
+					release));
 }
 
 /* The pattern for @tail under @root, whose own characters stay text. */
@@ -92,7 +93,8 @@ static void examine_overlays(json_t *findings, const char *boot)
 				    format_text("Copy %s.dtbo there from /usr/share/pulsegauge/overlays", name));
 	}
 	if (lines && !named)
-		finding_add(findings, false, "no-overlay", format_text("%s names no pulsegauge overlay", path),
+		finding_add(findings, false, "no-overlay",
+			    format_text("%s names no pulsegauge overlay", path),
 			    format_text("Add a line such as " OVERLAY_KEY "-waveshare-c, unless the device tree has the node"));
 	if (lines)
 		lines_close(lines);
@@ -106,13 +108,15 @@ void examine_installation(json_t *findings, const char *root)
 	size_t i;
 
 	if (glob_under(root, "/lib/modules/*/modules.dep", &kernels) && *root)
-		finding_add(findings, true, "no-kernel", format_text("%s holds no kernel modules", root),
+		finding_add(findings, true, "no-kernel",
+			    format_text("%s holds no kernel modules", root),
 			    format_text("Give the directory where the card's root file system is mounted"));
 	for (i = 0; i < kernels.gl_pathc; i++)
 		examine_kernel(findings, dirname(kernels.gl_pathv[i]));
 	globfree(&kernels);
 
-	if (exists(format_text("%s/config.txt", boot)) || exists(format_text("%s/config.txt", dirname(boot))))
+	if (exists(format_text("%s/config.txt", boot)) ||
+	    exists(format_text("%s/config.txt", dirname(boot))))
 		examine_overlays(findings, boot);
 	free(boot);
 }
@@ -146,11 +150,15 @@ static void examine_node(json_t *findings, struct udev_device *node)
 
 	if (!message && access("/sys/module/pulsegauge", F_OK))
 		finding_add(findings, true, "module-not-loaded",
-			    format_text("%s is in the device tree, but the module is not loaded", name),
-			    format_text("Run: modprobe %s", udev_device_get_property_value(node, "MODALIAS")));
+			    format_text("%s is in the device tree, but the module is not loaded",
+					name),
+			    format_text("Run: modprobe %s",
+					udev_device_get_property_value(node, "MODALIAS")));
 	else
-		finding_add(findings, true, "not-bound", format_text("the driver has not taken %s", name),
-			    message ?: format_text("See dmesg and /sys/kernel/debug/devices_deferred; a provider of its io-channels or GPIOs may lack a driver"));
+		finding_add(findings, true, "not-bound",
+			    format_text("the driver has not taken %s", name),
+			    message ?:
+			    format_text("See dmesg and /sys/kernel/debug/devices_deferred; a provider of its io-channels or GPIOs may lack a driver"));
 }
 
 void examine_binding(json_t *findings, int batteries)
@@ -166,8 +174,8 @@ void examine_binding(json_t *findings, int batteries)
 	udev_enumerate_add_match_property(nodes, "OF_COMPATIBLE_0", "pulsegauge,companion");
 	udev_enumerate_scan_devices(nodes);
 	udev_list_entry_foreach(entry, udev_enumerate_get_list_entry(nodes)) {
-		struct udev_device *node = udev_device_new_from_syspath(udev,
-									udev_list_entry_get_name(entry));
+		const char *path = udev_list_entry_get_name(entry);
+		struct udev_device *node = udev_device_new_from_syspath(udev, path);
 
 		count++;
 		if (node && !udev_device_get_driver(node))
@@ -175,7 +183,8 @@ void examine_binding(json_t *findings, int batteries)
 		udev_device_unref(node);
 	}
 	if (!count && !batteries)
-		finding_add(findings, true, "no-node", format_text("the device tree has no pulsegauge node"),
+		finding_add(findings, true, "no-node",
+			    format_text("the device tree has no pulsegauge node"),
 			    format_text("Load one of the overlays or add a node, and reboot"));
 	udev_enumerate_unref(nodes);
 	udev_unref(udev);

@@ -64,7 +64,8 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 			argp_error(state, "give --chemistry, --output and at least one log");
 		for (i = 0; args->output && i < args->count; i++)
 			if (file_is_same(args->output, args->paths[i]))
-				argp_error(state, "the profile would overwrite the log %s", args->output);
+				argp_error(state, "the profile would overwrite the log %s",
+					   args->output);
 		return 0;
 	default:
 		return ARGP_ERR_UNKNOWN;

@@ -75,11 +75,13 @@ static void place_layers(struct fitting *fitting)
 		sum += charge[i];
 	}
 
-	profile->layer_count = min((int)((range[1] - range[0]) / LAYER_SPACING_C) + 1, PG_TEMPERATURES);
+	profile->layer_count = min((int)((range[1] - range[0]) / LAYER_SPACING_C) + 1,
+				   PG_TEMPERATURES);
 	for (i = 0; i < profile->layer_count; i++) {
 		double share = profile->layer_count > 1 ? i / (profile->layer_count - 1.0) : 0.5;
 
-		profile->layers[i].temp_mdegc = 1000 * to_s32(range[0] + share * (range[1] - range[0]));
+		profile->layers[i].temp_mdegc = 1000 *
+						to_s32(range[0] + share * (range[1] - range[0]));
 	}
 }
 
@@ -103,7 +105,8 @@ static void survey(struct fitting *fitting)
 			fitting->load_steps += fabsf(point->current_a - last->current_a) >
 					       LOAD_STEP_C * fitting->capacity_ah;
 			if (point->charged > 0.5F)
-				fitting->charged_pct += fmax(point->charge_ah - last->charge_ah, 0) *
+				fitting->charged_pct += fmax(point->charge_ah - last->charge_ah,
+							     0) *
 							100 / fitting->capacity_ah;
 		}
 	}
@@ -160,20 +163,26 @@ static void list_assumptions(struct fitting *fitting)
 		unmeasured += !recording->has_temperature;
 	}
 	if (unplaced)
-		fitting_assume(fitting, format_text("%d of %d logs never reach full and were placed by their voltage",
-						    unplaced, fitting->count));
+		fitting_assume(fitting,
+			       format_text("%d of %d logs never reach full and were placed by their voltage",
+					   unplaced, fitting->count));
 	if (unmeasured)
-		fitting_assume(fitting, format_text("%d of %d logs have no temperature and were taken as 25 C",
-						    unmeasured, fitting->count));
+		fitting_assume(fitting,
+			       format_text("%d of %d logs have no temperature and were taken as 25 C",
+					   unmeasured, fitting->count));
 	if (fitting->soc_pct[0] > 2 || fitting->soc_pct[1] < 98)
-		fitting_assume(fitting, format_text("outside %.0f to %.0f %% the curve has the generic shape",
-						    fitting->soc_pct[0], fitting->soc_pct[1]));
-	fitting_assume(fitting, format_text("outside %.0f to %.0f C, resistance follows a typical temperature law",
-					    fitting->temp_c[0], fitting->temp_c[1]));
+		fitting_assume(fitting,
+			       format_text("outside %.0f to %.0f %% the curve has the generic shape",
+					   fitting->soc_pct[0], fitting->soc_pct[1]));
+	fitting_assume(fitting,
+		       format_text("outside %.0f to %.0f C, resistance follows a typical temperature law",
+				   fitting->temp_c[0], fitting->temp_c[1]));
 	if (fitting->load_steps < LOAD_STEPS_ENOUGH)
-		fitting_assume(fitting, format_text("with few load steps, the resistance is split into typical time constants"));
+		fitting_assume(fitting,
+			       format_text("with few load steps, the resistance is split into typical time constants"));
 	if (fitting->charged_pct < 30)
-		fitting_assume(fitting, format_text("with no long charge, the curve after a charge lies a typical gap higher"));
+		fitting_assume(fitting,
+			       format_text("with no long charge, the curve after a charge lies a typical gap higher"));
 }
 
 int fitting_run(struct fitting *fitting)
@@ -214,10 +223,11 @@ int fitting_run(struct fitting *fitting)
 
 char *fitting_describe(const struct fitting *fitting)
 {
-	char *text = format_text("Capacity: %.5g Ah (%s)\nResidual: %.1f mV rms a cell\nCovered: %.0f to %.0f %% of charge, %.0f to %.0f C, up to %.3g A\n",
-				 fitting->capacity_ah, pg_origin_names[fitting->profile.origin],
-				 fitting->residual_v * 1e3, fitting->soc_pct[0], fitting->soc_pct[1],
-				 fitting->temp_c[0], fitting->temp_c[1], fitting->largest_a);
+	char *text =
+		format_text("Capacity: %.5g Ah (%s)\nResidual: %.1f mV rms a cell\nCovered: %.0f to %.0f %% of charge, %.0f to %.0f C, up to %.3g A\n",
+			    fitting->capacity_ah, pg_origin_names[fitting->profile.origin],
+			    fitting->residual_v * 1e3, fitting->soc_pct[0], fitting->soc_pct[1],
+			    fitting->temp_c[0], fitting->temp_c[1], fitting->largest_a);
 	int i;
 
 	for (i = 0; i < fitting->assumption_count; i++) {

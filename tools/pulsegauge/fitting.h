@@ -45,11 +45,12 @@ struct fitting {
 };
 
 #define for_each_recording(recording, fitting) \
-	for (recording = (fitting)->recordings; \
-	     recording < (fitting)->recordings + (fitting)->count; recording++)
+	for ((recording) = (fitting)->recordings; \
+	     (recording) < (fitting)->recordings + (fitting)->count; (recording)++)
 
 #define for_each_point(point, recording) \
-	for (point = (recording)->points; point < (recording)->points + (recording)->count; point++)
+	for ((point) = (recording)->points; \
+	     (point) < (recording)->points + (recording)->count; (point)++)
 
 /* These return -1 after a message. */
 int fitting_load(struct fitting *fitting, char *const *paths, int count,

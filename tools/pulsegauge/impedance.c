@@ -29,7 +29,8 @@ struct trace {
 };
 
 static const struct argp_option options[] = {
-	{ "frequency", 'f', "HZ", 0, "Of the load, which is high for the first half of each period" },
+	{ "frequency", 'f', "HZ", 0,
+	  "Of the load, which is high for the first half of each period" },
 	{ "low", OPTION_LOW, "AMPS", 0, "Drawn in the second half" },
 	{ "high", OPTION_HIGH, "AMPS", 0, "Drawn in the first half" },
 	{ "json", OPTION_JSON, NULL, 0, "Print the figures as JSON" },
@@ -40,8 +41,10 @@ static const char *const refusals[PG_VERDICTS] = {
 	[PG_VERDICT_MALFORMED] = "its shape cannot be analysed",
 	[PG_VERDICT_JITTER] = "its samples are too unevenly spaced (jitter)",
 	[PG_VERDICT_LOAD_CHANGED] = "another load changed during it",
-	[PG_VERDICT_WEAK_SIGNAL] = "too little signal at this frequency; check --frequency, or use a larger step",
-	[PG_VERDICT_NOT_A_CELL] = "the spectrum is not a cell's; does the capture begin where the load goes high?",
+	[PG_VERDICT_WEAK_SIGNAL] =
+		"too little signal at this frequency; check --frequency, or use a larger step",
+	[PG_VERDICT_NOT_A_CELL] =
+		"the spectrum is not a cell's; does the capture begin where the load goes high?",
 };
 
 static error_t parse_option(int key, char *text, struct argp_state *state)
@@ -68,7 +71,8 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 		if (isnan(args->frequency_hz + args->low_a + args->high_a))
 			argp_error(state, "give --frequency, --low and --high");
 		if (args->high_a < args->low_a + 1e-9)
-			argp_error(state, "--high must be more than --low; drawn current is positive");
+			argp_error(state,
+				   "--high must be more than --low; drawn current is positive");
 		return 0;
 	default:
 		return option_one_file(key, text, state, &args->path);
@@ -80,7 +84,8 @@ static const struct argp argp = {
 	.parser = parse_option,
 	.args_doc = "CAPTURE",
 	.doc = "Find a battery's impedance and open-circuit voltage from its voltage under a rectangular load.",
-	.children = (const struct argp_child[]) { { &log_argp, 0, "How to read the capture:" }, {} },
+	.children = (const struct argp_child[]) { { &log_argp, 0, "How to read the capture:" },
+						  {} },
 };
 
 static int load_trace(struct trace *trace, const struct arguments *args)
@@ -135,7 +140,8 @@ static double mean_over(const struct trace *trace, size_t *at, double from_s, do
 static int regrid(struct pg_capture *capture, const struct trace *trace, double period_s)
 {
 	double first_s = trace->rows[0].time_s, squares = 0, start_s, slot_s, delay;
-	double step_s = (trace->rows[trace->count - 1].time_s - first_s) / (double)(trace->count - 1);
+	double step_s = (trace->rows[trace->count - 1].time_s - first_s) /
+			(double)(trace->count - 1);
 	double per_period = period_s / step_s;
 	size_t at = 0, i;
 	int length;
@@ -145,8 +151,8 @@ static int regrid(struct pg_capture *capture, const struct trace *trace, double 
 	length = power_of_two_within(per_period * 1.001, PG_CAPTURE_MAX / capture->periods);
 	if (!(step_s > 0) || capture->periods < PG_PERIODS_MIN || length < PG_PERIOD_SAMPLES_MIN)
 		return fail("a capture needs %d periods of %d samples; this has %.1f of %.1f",
-			    PG_PERIODS_MIN, PG_PERIOD_SAMPLES_MIN, (double)trace->count / per_period,
-			    per_period);
+			    PG_PERIODS_MIN, PG_PERIOD_SAMPLES_MIN,
+			    (double)trace->count / per_period, per_period);
 	capture->count = length * capture->periods;
 	slot_s = period_s / length;
 
@@ -155,8 +161,9 @@ static int regrid(struct pg_capture *capture, const struct trace *trace, double 
 	start_s = first_s - step_s / 2;
 	capture->delay = to_fixed(0.5 + (delay - 0.5) * step_s / slot_s);
 	for (i = 0; i < (size_t)capture->count; i++)
-		capture->voltage_uv[i] = to_s32(1e6 * mean_over(trace, &at, start_s + (double)i * slot_s,
-								start_s + (double)(i + 1) * slot_s));
+		capture->voltage_uv[i] = to_s32(1e6 *
+						mean_over(trace, &at, start_s + (double)i * slot_s,
+							  start_s + (double)(i + 1) * slot_s));
 
 	for (i = 1; i < trace->count; i++)
 		squares += pow(trace->rows[i].time_s - trace->rows[i - 1].time_s - step_s, 2) / 2;
@@ -181,14 +188,16 @@ static void print_result(const struct pg_impedance *result, const struct argumen
 
 		json_array_append_new(spectrum, json_pack("{s:f, s:f, s:f}",
 							  "frequency_hz", frequency_hz,
-							  "real_ohm", real_ohm, "imag_ohm", imag_ohm));
+							  "real_ohm", real_ohm, "imag_ohm",
+							  imag_ohm));
 		if (!args->json)
 			printf("%12.5g %12.5g %12.5g\n", frequency_hz, real_ohm, imag_ohm);
 	}
 	if (args->json)
-		print_json(json_pack("{s:f, s:f, s:i, s:O}", "r_dc_ohm", (double)result->dc_uohm / 1e6,
-				     "ocv_v", (double)result->ocv_uv / 1e6, "quality", result->quality,
-				     "spectrum", spectrum));
+		print_json(json_pack("{s:f, s:f, s:i, s:O}", "r_dc_ohm",
+				     (double)result->dc_uohm / 1e6,
+				     "ocv_v", (double)result->ocv_uv / 1e6, "quality",
+				     result->quality, "spectrum", spectrum));
 	json_decref(spectrum);
 }
 

@@ -158,7 +158,8 @@ int lines_next(struct lines *lines)
 			lines->ended = byte == '\r' || !lines->after_return;
 		else if (length == LINE_BYTES_MAX)
 			return fail_at(lines->path, lines->number + 1,
-				       "longer than %d bytes; is this a text file?", LINE_BYTES_MAX);
+				       "longer than %d bytes; is this a text file?",
+				       LINE_BYTES_MAX);
 		else
 			lines->text[length++] = byte;
 		lines->after_return = byte == '\r';

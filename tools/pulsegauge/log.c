@@ -43,7 +43,8 @@ static const struct argp_option options[] = {
 	{ "time", OPTION_COLUMN + Q_TIME, "COL[:UNIT]", 0,
 	  "COL is a heading or a number from 1. UNIT is s, ms, us, min, h or d; for dates, dmy or mdy" },
 	{ "voltage", OPTION_COLUMN + Q_VOLTAGE, "COL[:UNIT]", 0, "V, mV or uV" },
-	{ "current", OPTION_COLUMN + Q_CURRENT, "COL[:UNIT]", 0, "A, mA, uA or nA; COL may be none" },
+	{ "current", OPTION_COLUMN + Q_CURRENT, "COL[:UNIT]", 0,
+	  "A, mA, uA or nA; COL may be none" },
 	{ "temperature", OPTION_COLUMN + Q_TEMPERATURE, "COL[:UNIT]", 0,
 	  "C, F or K; COL may be none" },
 	{ "charge", OPTION_COLUMN + Q_CHARGE, "COL[:UNIT]", 0,
@@ -216,7 +217,8 @@ static int read_time(struct log *log, double *time_s)
 				       "is the day or the month first in '%.40s'? Say --time %d:dmy or --time %d:mdy",
 				       text, number, number);
 		if (result == CLOCK_UNREADABLE || fabs(*time_s) > TIME_MAX_S)
-			return fail_at(log->head.path, log->line, "cannot read the time '%.40s'", text);
+			return fail_at(log->head.path, log->line, "cannot read the time '%.40s'",
+				       text);
 	}
 	if (log->rows && *time_s < log->last.time_s)
 		return fail_at(log->head.path, log->line,

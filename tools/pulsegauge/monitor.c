@@ -58,7 +58,8 @@ static void print_line(struct arguments *args, const char *event, json_t *snapsh
 	if (!args->json && *snapshot_text(snapshot, "status"))
 		printf(": %.0f %% within %.1f, %s, %.3f V, health %s, by %s",
 		       snapshot_number(snapshot, "capacity_percent"),
-		       snapshot_number(snapshot, "margin_percent"), snapshot_text(snapshot, "status"),
+		       snapshot_number(snapshot, "margin_percent"),
+		       snapshot_text(snapshot, "status"),
 		       snapshot_number(snapshot, "voltage_v"), snapshot_text(snapshot, "health"),
 		       snapshot_text(snapshot, "method"));
 	putchar('\n');

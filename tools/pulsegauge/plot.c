@@ -45,7 +45,8 @@ void plot_add(struct plot_series *series, double x, double y)
 {
 	if (!series || !isfinite(x + y))
 		return;
-	series->points = grow(series->points, &series->room, series->count + 1, sizeof(*series->points));
+	series->points = grow(series->points, &series->room, series->count + 1,
+			      sizeof(*series->points));
 	series->points[series->count++] = (struct plot_point) { x, y };
 }
 
@@ -67,8 +68,10 @@ static bool find_axes(const struct plot *plot, struct axis *x, struct axis *y)
 	*y = *x;
 	for (series = plot->series; series < plot->series + plot->count; series++) {
 		for (i = 0; i < series->count; i++) {
-			*x = (struct axis) { fmin(x->low, series->points[i].x), fmax(x->high, series->points[i].x) };
-			*y = (struct axis) { fmin(y->low, series->points[i].y), fmax(y->high, series->points[i].y) };
+			*x = (struct axis) { fmin(x->low, series->points[i].x),
+					     fmax(x->high, series->points[i].x) };
+			*y = (struct axis) { fmin(y->low, series->points[i].y),
+					     fmax(y->high, series->points[i].y) };
 		}
 	}
 	if (x->low > x->high)
@@ -95,10 +98,12 @@ static void draw_grid(FILE *out, const struct axis *axis, bool upright)
 	for (n = lround(ceil(axis->low / step)); (double)n * step <= axis->high; n++) {
 		at = place(axis, (double)n * step, upright ? LEFT : BOTTOM, upright ? RIGHT : TOP);
 		if (upright)
-			fprintf(out, "<path class=\"grid\" d=\"M%.1f %dV%d\"/><text x=\"%.1f\" y=\"%d\">%.6g</text>\n",
+			fprintf(out,
+				"<path class=\"grid\" d=\"M%.1f %dV%d\"/><text x=\"%.1f\" y=\"%d\">%.6g</text>\n",
 				at, TOP, BOTTOM, at, BOTTOM + 17, (double)n * step);
 		else
-			fprintf(out, "<path class=\"grid\" d=\"M%d %.1fH%d\"/><text class=\"end\" x=\"%d\" y=\"%.1f\">%.6g</text>\n",
+			fprintf(out,
+				"<path class=\"grid\" d=\"M%d %.1fH%d\"/><text class=\"end\" x=\"%d\" y=\"%.1f\">%.6g</text>\n",
 				LEFT, at, RIGHT, LEFT - 6, at + 4, (double)n * step);
 	}
 }
@@ -109,7 +114,8 @@ static void draw_series(FILE *out, const struct plot_series *series, const char 
 {
 	size_t stride = series->count / COLUMNS_MAX + 1, first, i;
 
-	fprintf(out, "<path class=\"%s\" stroke=\"%s\" d=\"", series->dotted ? "dots" : "line", colour);
+	fprintf(out, "<path class=\"%s\" stroke=\"%s\" d=\"", series->dotted ? "dots" : "line",
+		colour);
 	for (first = 0; first < series->count; first += stride) {
 		const struct plot_point *low = &series->points[first], *high = low, *ends[2];
 
@@ -121,8 +127,8 @@ static void draw_series(FILE *out, const struct plot_series *series, const char 
 		ends[1] = max(low, high);
 		for (i = 0; i <= (low != high); i++)
 			fprintf(out, "%c%.1f %.1f%s", series->dotted || (!first && !i) ? 'M' : 'L',
-				place(x, ends[i]->x, LEFT, RIGHT), place(y, ends[i]->y, BOTTOM, TOP),
-				series->dotted ? "h0" : "");
+				place(x, ends[i]->x, LEFT, RIGHT),
+				place(y, ends[i]->y, BOTTOM, TOP), series->dotted ? "h0" : "");
 	}
 	fputs("\"/>\n", out);
 }
@@ -131,13 +137,15 @@ static void draw(const struct plot *plot, FILE *out, const struct axis *x, const
 {
 	int i;
 
-	fprintf(out, "<figure><h2>%s</h2>\n<svg viewBox=\"0 0 %d %d\" role=\"img\" aria-label=\"%s\">\n",
+	fprintf(out,
+		"<figure><h2>%s</h2>\n<svg viewBox=\"0 0 %d %d\" role=\"img\" aria-label=\"%s\">\n",
 		plot->title, WIDTH, HEIGHT, plot->title);
 	draw_grid(out, x, true);
 	draw_grid(out, y, false);
-	fprintf(out, "<text x=\"%d\" y=\"%d\">%s</text>\n", (LEFT + RIGHT) / 2, HEIGHT - 8, plot->x_label);
-	fprintf(out, "<text transform=\"translate(14 %d) rotate(-90)\">%s</text>\n", (TOP + BOTTOM) / 2,
-		plot->y_label);
+	fprintf(out, "<text x=\"%d\" y=\"%d\">%s</text>\n", (LEFT + RIGHT) / 2, HEIGHT - 8,
+		plot->x_label);
+	fprintf(out, "<text transform=\"translate(14 %d) rotate(-90)\">%s</text>\n",
+		(TOP + BOTTOM) / 2, plot->y_label);
 	for (i = 0; i < plot->count; i++)
 		draw_series(out, &plot->series[i], colours[i], x, y);
 	fputs("</svg><figcaption>", out);

@@ -37,12 +37,14 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 		if (state->arg_num)
 			return option_one_file(key, text, state, &args->path);
 		if (!is_one_of(text, "show load reset export"))
-			argp_error(state, "the action is show, load, reset or export, not '%s'", text);
+			argp_error(state, "the action is show, load, reset or export, not '%s'",
+				   text);
 		args->action = text;
 		return 0;
 	case ARGP_KEY_END:
 		if (is_one_of(args->action, args->path ? "reset" : "load"))
-			argp_error(state, args->path ? "reset takes no file" : "name the profile to load");
+			argp_error(state,
+				   args->path ? "reset takes no file" : "name the profile to load");
 		return 0;
 	default:
 		return ARGP_ERR_UNKNOWN;
@@ -52,7 +54,8 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 static const struct argp argp = {
 	.options = (const struct argp_option[]) {
 		OPTION_DEVICE, OPTION_AS_JSON,
-		{ "format", 'f', "NAME", 0, "What export prints: dts (the default), text or binary" },
+		{ "format", 'f', "NAME", 0,
+		  "What export prints: dts (the default), text or binary" },
 		{}
 	},
 	.parser = parse_option,
@@ -108,7 +111,8 @@ static int show(const struct arguments *args)
 	struct device device;
 
 	if (args->path ? profile_read(&profile, args->path) :
-			 device_open(&device, args->device) || device_get_profile(&device, &profile))
+			 device_open(&device, args->device) ||
+	    device_get_profile(&device, &profile))
 		return -1;
 	if (is_one_of(args->action, "show") && args->json)
 		print_json(summary_of(&profile));
@@ -130,7 +134,8 @@ static int change(const struct arguments *args)
 	char *remarks;
 	int lock, err;
 
-	if ((args->path && profile_read(&profile, args->path)) || device_open(&device, args->device))
+	if ((args->path && profile_read(&profile, args->path)) ||
+	    device_open(&device, args->device))
 		return -1;
 	lock = store_lock(&device);
 	if (lock < 0)
@@ -152,5 +157,6 @@ int profile_main(int argc, char **argv)
 	struct arguments args = { .action = "show", .format = "dts" };
 
 	argp_parse(&argp, argc, argv, 0, NULL, &args);
-	return (is_one_of(args.action, "show export") ? show : change)(&args) ? EXIT_FAILED : EXIT_DONE;
+	return (is_one_of(args.action, "show export") ? show : change)(&args) ? EXIT_FAILED :
+	       EXIT_DONE;
 }

@@ -89,7 +89,8 @@ static int read_key(struct parser *parser, char *line)
 	else if (key == KEY_ORIGIN)
 		*value = index_of(text, pg_origin_names, PG_ORIGINS);
 	else if (!parse_number(text, value))
-		return reject(parser, "%s must be a plain number, not '%.40s'", key_names[key], text);
+		return reject(parser, "%s must be a plain number, not '%.40s'", key_names[key],
+			      text);
 
 	if (key == KEY_FORMAT && *value != FORMAT)
 		return reject(parser, "format %s is of another release; this one reads format %d",
@@ -121,7 +122,8 @@ static int end_keys(struct parser *parser)
 		if (isnan(values[needed[i]]))
 			return reject(parser, "%s must be given before this", key_names[needed[i]]);
 
-	pg_profile_generic(profile, (int)values[KEY_CHEMISTRY], capacity_nc(values[KEY_CAPACITY]), 1);
+	pg_profile_generic(profile, (int)values[KEY_CHEMISTRY], capacity_nc(values[KEY_CAPACITY]),
+			   1);
 	take_value(&profile->origin, values[KEY_ORIGIN], 1);
 	take_value(&profile->cells, values[KEY_CELLS], 1);
 	take_value(&profile->empty_uv, values[KEY_EMPTY], 1e6);
@@ -227,7 +229,8 @@ static int read_row(struct parser *parser, char *line)
 	int count = 0, i;
 	char *word;
 
-	for (word = strtok(line, between); word && count <= COLUMNS_MAX; word = strtok(NULL, between))
+	for (word = strtok(line, between); word &&
+	     count <= COLUMNS_MAX; word = strtok(NULL, between))
 		if (!parse_number(word, &numbers[count++]))
 			return reject(parser, "'%.40s' is not a number", word);
 	if (rest && count == 2)
@@ -327,7 +330,8 @@ void profile_print(FILE *out, const struct pg_profile *profile, const char *rema
 	fprintf(out, "format = %d\nchemistry = %s\norigin = %s\ncells = %d\ncapacity_ah = %.15g\n",
 		FORMAT, pg_chemistry_of(profile)->name, pg_origin_names[profile->origin],
 		profile->cells, profile_capacity_ah(profile));
-	fprintf(out, "empty_v = %.7g\nfull_v = %.7g\nrest_error_mv = %g\nload_error_percent = %.7g\n",
+	fprintf(out,
+		"empty_v = %.7g\nfull_v = %.7g\nrest_error_mv = %g\nload_error_percent = %.7g\n",
 		profile->empty_uv / 1e6, profile->full_uv / 1e6, profile->rest_error_uv / 1e3,
 		profile->load_error_ppm / 1e4);
 

@@ -35,7 +35,8 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 static const struct argp argp = {
 	.options = (const struct argp_option[]) {
 		OPTION_DEVICE,
-		{ "interval", 'i', "SECONDS", 0, "At least this long between rows; the current is its mean" },
+		{ "interval", 'i', "SECONDS", 0,
+		  "At least this long between rows; the current is its mean" },
 		{ "duration", 't', "SECONDS", 0, "Stop after this long, instead of at Ctrl-C" },
 		{}
 	},
@@ -61,7 +62,8 @@ int log_main(int argc, char **argv)
 	has_temperature = device_has(&device, "temp");
 	log_print_header(stdout, has_current, has_temperature);
 
-	for (; got >= 0 && !stop_wanted() && !fflush(stdout) && uptime_s() <= start_s + args.duration_s;
+	for (; got >= 0 && !stop_wanted() && !fflush(stdout) &&
+	     uptime_s() <= start_s + args.duration_s;
 	     pause_s(fmax(LOOK_EVERY_S, last.time_s + args.interval_s - uptime_s()))) {
 		struct log_row row;
 
@@ -69,9 +71,13 @@ int log_main(int argc, char **argv)
 		if (got <= 0)
 			continue;
 		row = sample.row;
-		/* A current stands for the time since the last row, in which there were other readings. */
+		/*
+		 * A current stands for the time since the last row, in which
+		 * there were other readings.
+		 */
 		if (args.interval_s > 0 && isfinite(last.time_s) && !isnan(row.current_a))
-			row.current_a = (row.charge_ah - last.charge_ah) * 3600 / (row.time_s - last.time_s);
+			row.current_a = (row.charge_ah - last.charge_ah) * 3600 /
+					(row.time_s - last.time_s);
 		last = sample.row;
 		row.time_s = round((row.time_s - start_s) * 1e3) / 1e3;
 		log_print_row(stdout, &row, has_current, has_temperature);

@@ -30,7 +30,8 @@ static void append(struct recording *recording, const struct log_row *row, doubl
 	}
 	if (last)
 		point->charge_ah = last->charge_ah + (isnan(counted_ah) ?
-				   row->current_a * (row->time_s - last->time_s) / 3600 : counted_ah);
+				   row->current_a * (row->time_s - last->time_s) / 3600 :
+						      counted_ah);
 }
 
 int recording_load(struct recording *recording, const char *path,
@@ -52,7 +53,8 @@ int recording_load(struct recording *recording, const char *path,
 		if (!(row.voltage_v > 0) || isnan(row.current_a))
 			continue;
 		if (!*rows_left) {
-			got = fail("%s: a fit takes at most %d rows in all", path, RECORDING_ROWS_MAX);
+			got = fail("%s: a fit takes at most %d rows in all", path,
+				   RECORDING_ROWS_MAX);
 			break;
 		}
 		--*rows_left;
@@ -76,7 +78,8 @@ void recording_drive(struct recording *recording, double capacity_ah)
 		double step_s = i ? fmin(point->time_s - point[-1].time_s, 1e6) : 0;
 		double rate_c = fmax(fmin(point->current_a / capacity_ah, 200), -200);
 
-		pg_dynamics_advance(&dynamics, to_fixed(step_s), to_fixed(rate_c), to_fixed(rate_c));
+		pg_dynamics_advance(&dynamics, to_fixed(step_s), to_fixed(rate_c),
+				    to_fixed(rate_c));
 		for (term = 0; term < PG_TERMS; term++)
 			point->drive_c[term] = (float)from_fixed(dynamics.drive_c[term]);
 		point->charged = (float)from_fixed(dynamics.charged);

@@ -27,8 +27,10 @@ static const struct argp_option options[] = {
 	{ "chemistry", 'c', "NAME", 0, "Use the built-in curve of " CHEMISTRY_NAMES " instead" },
 	{ "capacity", OPTION_CAPACITY, "AH", 0, "The capacity that goes with --chemistry" },
 	{ "cells", OPTION_CELLS, "N", 0, "Cells in series (the profile's, or 1)" },
-	{ "cutoff", OPTION_CUTOFF, "VOLTS", 0, "Where the board stops (the profile's empty voltage)" },
-	{ "offset-error", OPTION_OFFSET, "AMPS", 0, "Standard error of the current's zero (C/1000)" },
+	{ "cutoff", OPTION_CUTOFF, "VOLTS", 0,
+	  "Where the board stops (the profile's empty voltage)" },
+	{ "offset-error", OPTION_OFFSET, "AMPS", 0,
+	  "Standard error of the current's zero (C/1000)" },
 	{}
 };
 
@@ -53,7 +55,8 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 		args->cells = option_count(state, "cells", text, PG_CELLS_MAX);
 		return 0;
 	case OPTION_CUTOFF:
-		args->settings.cutoff_uv = to_integer(option_number(state, "cutoff", text, 0.1, 240) * 1e6);
+		args->settings.cutoff_uv = to_integer(option_number(state, "cutoff", text, 0.1,
+								    240) * 1e6);
 		return 0;
 	case OPTION_OFFSET:
 		args->settings.offset_error_na =
@@ -87,9 +90,10 @@ static int replay(struct pg_gauge *gauge, struct log *log)
 	puts("time_s,soc_percent,capacity_percent,margin_percent,status,ocv_v,full_ah,resistance_ohm");
 	while ((got = log_next(log, &row)) > 0) {
 		playback_step(gauge, &row, &report);
-		printf("%.15g,%.2f,%d,%d,%s,%.4f,%.5g,%.5g\n", row.time_s, (double)report.soc_ppm / 1e4,
-		       report.capacity_percent, report.margin_percent, pg_status_names[report.status],
-		       (double)report.voltage_ocv_uv / 1e6,
+		printf("%.15g,%.2f,%d,%d,%s,%.4f,%.5g,%.5g\n", row.time_s,
+		       (double)report.soc_ppm / 1e4,
+		       report.capacity_percent, report.margin_percent,
+		       pg_status_names[report.status], (double)report.voltage_ocv_uv / 1e6,
 		       profile_capacity_ah(&gauge->profile) * (double)report.health_ppm / 1e6,
 		       (double)report.resistance_uohm / 1e6);
 		rows++;

@@ -30,13 +30,13 @@ struct page {
 };
 
 static const char style[] =
-	"body{font:15px/1.45 system-ui,sans-serif;margin:2em auto;padding:0 1em;max-width:76em;color:#222;background:#fff}"
-	"main{display:grid;gap:1em 2em;grid-template-columns:repeat(auto-fit,minmax(min(28em,100%),1fr))}"
-	"figure{margin:0}h2{font-size:1.1em}h1{overflow-wrap:anywhere}td{padding:.15em 2em .15em 0}"
-	"text{font-size:12px;text-anchor:middle;fill:#444}.end{text-anchor:end}.grid{stroke:#e4e4e4}"
-	".line{fill:none;stroke-width:1.5;stroke-linejoin:round}.dots{stroke-width:7;stroke-linecap:round}"
-	"figcaption span{margin-right:1em;overflow-wrap:anywhere}"
-	"i{display:inline-block;width:.8em;height:.8em;margin-right:.3em}";
+	"body{font:15px/1.45 system-ui,sans-serif;margin:2em auto;padding:0 1em;max-width:76em;color:#222;background:#fff}\n"
+	"main{display:grid;gap:1em 2em;grid-template-columns:repeat(auto-fit,minmax(min(28em,100%),1fr))}\n"
+	"figure{margin:0}h2{font-size:1.1em}h1{overflow-wrap:anywhere}td{padding:.15em 2em .15em 0}\n"
+	"text{font-size:12px;text-anchor:middle;fill:#444}.end{text-anchor:end}.grid{stroke:#e4e4e4}\n"
+	".line{fill:none;stroke-width:1.5;stroke-linejoin:round}.dots{stroke-width:7;stroke-linecap:round}\n"
+	"figcaption span{margin-right:1em;overflow-wrap:anywhere}\n"
+	"i{display:inline-block;width:.8em;height:.8em;margin-right:.3em}\n";
 
 static error_t parse_option(int key, char *text, struct argp_state *state)
 {
@@ -64,7 +64,8 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 		return 0;
 	case ARGP_KEY_END:
 		for (i = -1; i < args->count; i++)
-			if (file_is_same(args->output, i < 0 ? args->profile_path ?: "" : args->paths[i]))
+			if (file_is_same(args->output, i < 0 ? args->profile_path ?:
+					 "" : args->paths[i]))
 				argp_error(state, "the page would overwrite %s", args->output);
 		return 0;
 	default:
@@ -107,7 +108,8 @@ static void plot_resistance(const struct pg_profile *profile, FILE *out)
 
 	for (layer = 0; layer < profile->layer_count; layer++) {
 		s32 temp_mdegc = profile->layers[layer].temp_mdegc;
-		struct plot_series *series = plot_series(&plot, format_text("%g C", temp_mdegc / 1e3), false);
+		struct plot_series *series =
+			plot_series(&plot, format_text("%g C", temp_mdegc / 1e3), false);
 
 		pg_model_init(&model, profile, temp_mdegc);
 		for (percent = 0; percent <= 100; percent++)
@@ -125,7 +127,8 @@ static void add_measured_spectrum(struct plot *plot, const struct device *device
 	if (*device->name)
 		device_read(device, "data/spectrum", text, sizeof(text) - 1);
 	while ((line = strchr(line, '\n')) && (line = strchr(line, ','))) {
-		series = series ?: plot_series(plot, format_text("measured by the latest pulse"), true);
+		series = series ?:
+			 plot_series(plot, format_text("measured by the latest pulse"), true);
 		real_uohm = strtod(line + 1, &line);
 		plot_add(series, real_uohm / 1e3, -strtod(line + 1, &line) / 1e3);
 	}
@@ -134,8 +137,9 @@ static void add_measured_spectrum(struct plot *plot, const struct device *device
 static void plot_arc(const struct page *page, FILE *out)
 {
 	struct plot plot = { "Nyquist arc", "real, milliohms", "-imaginary, milliohms", true };
-	struct plot_series *series = plot_series(&plot, format_text("modelled at 50 %% and 25 C, 0.1 mHz to 100 Hz"),
-						 false);
+	struct plot_series *series =
+		plot_series(&plot, format_text("modelled at 50 %% and 25 C, 0.1 mHz to 100 Hz"),
+			    false);
 	struct pg_model model;
 	int step, term;
 
@@ -145,8 +149,10 @@ static void plot_arc(const struct page *page, FILE *out)
 
 		for (term = 0; term < PG_TERMS; term++)
 			ohm += (double)pg_resistance_uohm(&page->profile,
-							  pg_model_term_mv(&model, term, PG_FULL_PCT / 2)) / 1e6 /
-			       (1 + I * 2 * M_PI * pow(10, step / 20.0) * from_fixed(pg_term_lag_s[term]));
+							  pg_model_term_mv(&model, term,
+									   PG_FULL_PCT / 2)) / 1e6 /
+			       (1 + I * 2 * M_PI * pow(10, step / 20.0) *
+				from_fixed(pg_term_lag_s[term]));
 		plot_add(series, creal(ohm) * 1e3, -cimag(ohm) * 1e3);
 	}
 	add_measured_spectrum(&plot, &page->device);
@@ -155,7 +161,8 @@ static void plot_arc(const struct page *page, FILE *out)
 
 static int add_charge(struct page *page, const char *path, const struct log_options *options)
 {
-	struct plot_series *series = plot_series(&page->charge, format_text("%s", basename(path)), false);
+	struct plot_series *series = plot_series(&page->charge, format_text("%s", basename(path)),
+						 false);
 	struct log *log = log_open(path, options);
 	struct pg_gauge *gauge = allocate(1, sizeof(*gauge));
 	double start_s = NAN, shown_pct = NAN;
@@ -182,7 +189,8 @@ static int add_charge(struct page *page, const char *path, const struct log_opti
 
 static int add_residual(struct page *page, const char *path, const struct log_options *options)
 {
-	struct plot_series *series = plot_series(&page->residual, format_text("%s", basename(path)), false);
+	struct plot_series *series = plot_series(&page->residual, format_text("%s", basename(path)),
+						 false);
 	double capacity_ah = profile_capacity_ah(&page->profile), rest_v, load_v;
 	size_t rows_left = RECORDING_ROWS_MAX;
 	struct recording recording;
@@ -200,7 +208,8 @@ static int add_residual(struct page *page, const char *path, const struct log_op
 	pg_model_init(&model, &page->profile, PG_ROOM_MDEGC);
 	for_each_point(point, &recording) {
 		point_predict(point, &model, point_soc_pct(point, capacity_ah), &rest_v, &load_v);
-		plot_add(series, point_soc_pct(point, capacity_ah), (point->voltage_v - rest_v - load_v) * 1e3);
+		plot_add(series, point_soc_pct(point, capacity_ah),
+			 (point->voltage_v - rest_v - load_v) * 1e3);
 	}
 	free(recording.points);
 	return 0;
@@ -243,9 +252,11 @@ static void print_page(struct page *page, const char *title, FILE *out)
 	fputs("</h1>\n<main><section><h2>Profile</h2><table>\n", out);
 	json_object_foreach(summary, key, value) {
 		if (json_is_string(value))
-			fprintf(out, "<tr><td>%s</td><td>%s</td></tr>\n", key, json_string_value(value));
+			fprintf(out, "<tr><td>%s</td><td>%s</td></tr>\n", key,
+				json_string_value(value));
 		else
-			fprintf(out, "<tr><td>%s</td><td>%.4g</td></tr>\n", key, json_number_value(value));
+			fprintf(out, "<tr><td>%s</td><td>%.4g</td></tr>\n", key,
+				json_number_value(value));
 	}
 	json_decref(summary);
 	fprintf(out, "</table>%s</section>\n", page->charge.count ? "" :
@@ -262,7 +273,8 @@ int report_main(int argc, char **argv)
 {
 	struct arguments args = { .output = "report.html" };
 	struct page page = {
-		.residual = { "Residual of the fit", "charge, %", "measured less modelled, mV a cell" },
+		.residual = { "Residual of the fit", "charge, %",
+			      "measured less modelled, mV a cell" },
 		.charge = { "Charge over time", "hours", "the gauge's estimate, %" },
 	};
 	struct replacement replacement;

@@ -28,7 +28,8 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 static const struct argp save_argp = {
 	.options = (const struct argp_option[]) {
 		OPTION_DEVICE,
-		{ "if-due", OPTION_IF_DUE, NULL, 0, "Write the state to flash at most once an hour" },
+		{ "if-due", OPTION_IF_DUE, NULL, 0,
+		  "Write the state to flash at most once an hour" },
 		{}
 	},
 	.parser = parse_option,

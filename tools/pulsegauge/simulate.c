@@ -18,22 +18,27 @@ enum number {
 /* The first NUMBERS options are in the order of &enum number. */
 static const struct argp_option options[] = {
 	{ "cells", FIRST_KEY + CELLS, "N", 0, "In series (1)" },
-	{ "wear", FIRST_KEY + WEAR, "PERCENT", 0, "Capacity lost; resistance grows five times as fast (0)" },
+	{ "wear", FIRST_KEY + WEAR, "PERCENT", 0,
+	  "Capacity lost; resistance grows five times as fast (0)" },
 	{ "start", FIRST_KEY + START, "PERCENT", 0, "The charge at the first midnight (100)" },
 	{ "temperature", FIRST_KEY + TEMPERATURE, "CELSIUS", 0, "Of the cell (25)" },
-	{ "cutoff", FIRST_KEY + CUTOFF, "VOLTS", 0, "Where the node must stop (the chemistry's empty voltage)" },
+	{ "cutoff", FIRST_KEY + CUTOFF, "VOLTS", 0,
+	  "Where the node must stop (the chemistry's empty voltage)" },
 	{ "load", FIRST_KEY + LOAD, "AMPS", 0, "What the node always draws" },
-	{ "peak", FIRST_KEY + PEAK, "AMPS", 0, "What it draws for the 30 s of a start (its most otherwise)" },
+	{ "peak", FIRST_KEY + PEAK, "AMPS", 0,
+	  "What it draws for the 30 s of a start (its most otherwise)" },
 	{ "wake-current", FIRST_KEY + WAKE_CURRENT, "AMPS", 0, "Added during a wake-up (0)" },
 	{ "wake-length", FIRST_KEY + WAKE_LENGTH, "SECONDS", 0, "Of a wake-up (1)" },
 	{ "wake-period", FIRST_KEY + WAKE_PERIOD, "SECONDS", 0, "From one to the next (600)" },
 	{ "panel", FIRST_KEY + PANEL, "AMPS", 0, "Into the battery in full light (0)" },
 	{ "sun", FIRST_KEY + SUN, "HOURS", 0, "From sunrise to sunset on a clear day (12)" },
-	{ "full-light", FIRST_KEY + FULL_LIGHT, "VALUE", 0, "What is full light in the recording (1000)" },
+	{ "full-light", FIRST_KEY + FULL_LIGHT, "VALUE", 0,
+	  "What is full light in the recording (1000)" },
 	{ "days", FIRST_KEY + DAYS, "N", 0, "How long to run (the recording's length, or 7)" },
 	{ "chemistry", 'c', "NAME", 0, CHEMISTRY_NAMES " (li-ion)" },
 	{ "capacity", OPTION_CAPACITY, "AH", 0, "Of the battery when new" },
-	{ "light", OPTION_LIGHT, "FILE", 0, "Seconds and irradiance in two columns, instead of clear days" },
+	{ "light", OPTION_LIGHT, "FILE", 0,
+	  "Seconds and irradiance in two columns, instead of clear days" },
 	OPTION_AS_JSON,
 	{}
 };
@@ -45,7 +50,8 @@ static const struct {
 } ranges[NUMBERS] = {
 	[CELLS] = { 1, 1, PG_CELLS_MAX }, [WEAR] = { 0, 0, 60 }, [START] = { 100, 0, 100 },
 	[TEMPERATURE] = { 25, -30, 70 }, [CUTOFF] = { 0, 0.5, 240 }, [LOAD] = { 0, 1e-9, 200 },
-	[PEAK] = { 0, 1e-9, 200 }, [WAKE_CURRENT] = { 0, 0, 200 }, [WAKE_LENGTH] = { 1, 1e-3, 86400 },
+	[PEAK] = { 0, 1e-9, 200 }, [WAKE_CURRENT] = { 0, 0, 200 },
+	[WAKE_LENGTH] = { 1, 1e-3, 86400 },
 	[WAKE_PERIOD] = { 600, 1, 1e6 }, [PANEL] = { 0, 0, 200 }, [SUN] = { 12, 0.1, 24 },
 	[FULL_LIGHT] = { 1000, 1e-3, 1e6 }, [DAYS] = { 0, 1, 730 },
 };
@@ -70,7 +76,7 @@ static void check_node(struct argp_state *state, struct arguments *args)
 	numbers[PEAK] = fmax(numbers[PEAK], numbers[LOAD] + numbers[WAKE_CURRENT]);
 
 	cell_uv = numbers[CUTOFF] * 1e6 / numbers[CELLS];
-	if (cell_uv < info->dead_uv || cell_uv > info->rest_mv[PG_GENERIC_POINTS / 2] * 1e3)
+	if (cell_uv < info->dead_uv || cell_uv > info->rest_mv[PG_GENERIC_HALF] * 1e3)
 		argp_error(state, "--cutoff of %g V does not suit %g %s cells", numbers[CUTOFF],
 			   numbers[CELLS], info->name);
 	if (fmax(numbers[PEAK], numbers[PANEL]) > 20 * args->capacity_ah)
@@ -114,8 +120,10 @@ static const struct argp argp = {
 static struct rig_board *build_node(const struct arguments *args)
 {
 	const double *numbers = args->numbers;
-	struct rig_board *board = rig_board_new(pg_chemistries[args->chemistry].name, args->chemistry,
-						capacity_nc(args->capacity_ah), (int)numbers[CELLS]);
+	struct rig_board *board = rig_board_new(pg_chemistries[args->chemistry].name,
+						args->chemistry,
+						capacity_nc(args->capacity_ah),
+						(int)numbers[CELLS]);
 	struct rig_world *world = &board->world;
 
 	world->ambient_mdegc = to_integer(numbers[TEMPERATURE] * 1e3);
@@ -126,7 +134,8 @@ static struct rig_board *build_node(const struct arguments *args)
 		.base_na = to_integer(numbers[LOAD] * 1e9),
 		.burst_na = to_integer(numbers[WAKE_CURRENT] * 1e9),
 		.burst_us = to_integer(numbers[WAKE_LENGTH] * 1e6),
-		.burst_period_us = numbers[WAKE_CURRENT] > 0 ? to_integer(numbers[WAKE_PERIOD] * 1e6) : 0,
+		.burst_period_us = numbers[WAKE_CURRENT] > 0 ?
+				   to_integer(numbers[WAKE_PERIOD] * 1e6) : 0,
 	};
 	board->ammeter = (struct rig_sensor) { .gain_error_ppm = 5000 };
 	rig_solar_equip(board, to_integer(numbers[PANEL] * 1e9), to_integer(numbers[CUTOFF] * 1e6),
@@ -141,13 +150,14 @@ static json_t *describe(const struct rig_solar_day *day)
 	return json_pack("{s:f, s:f, s:f, s:f, s:I, s:I}", "lowest_percent", day->lowest_percent,
 			 "highest_percent", day->highest_percent,
 			 "harvested_ah", (double)day->supplied_nc / 3.6e12,
-			 "up_hours", (double)day->up_us / RIG_HOUR, "starts", (json_int_t)day->boots,
-			 "brownouts", (json_int_t)day->brownouts);
+			 "up_hours", (double)day->up_us / RIG_HOUR, "starts",
+			 (json_int_t)day->boots, "brownouts", (json_int_t)day->brownouts);
 }
 
 static void print_day(const struct rig_solar_day *day)
 {
-	printf(" %8.0f %9.0f %14.4g %9.1f %7lld %11lld\n", day->lowest_percent, day->highest_percent,
+	printf(" %8.0f %9.0f %14.4g %9.1f %7lld %11lld\n", day->lowest_percent,
+	       day->highest_percent,
 	       (double)day->supplied_nc / RIG_MAH, (double)day->up_us / RIG_HOUR, day->boots,
 	       day->brownouts);
 }
@@ -197,7 +207,8 @@ int simulate_main(int argc, char **argv)
 		return EXIT_FAILED;
 	light.sun_us = to_integer(args.numbers[SUN] * RIG_HOUR);
 	if (light.count)
-		days = fmin(ceil((double)light.rows[light.count - 1].time_us / RIG_DAY), ranges[DAYS].high);
+		days = fmin(ceil((double)light.rows[light.count - 1].time_us / RIG_DAY),
+			    ranges[DAYS].high);
 
 	simulate(&args, &light, (int)(args.numbers[DAYS] > 0 ? args.numbers[DAYS] : days));
 	free(light.rows);

@@ -37,7 +37,8 @@ void equation_add(struct equation *equation, int unknown, double factor);
 void solver_init(struct solver *solver, int size);
 void solver_release(struct solver *solver);
 void solver_clear(struct solver *solver);
-void solver_add(struct solver *solver, const struct equation *equation, double value, double weight);
+void solver_add(struct solver *solver, const struct equation *equation, double value,
+		double weight);
 
 /* The first @rising unknowns also may not fall from one to the next. Returns -1 if singular. */
 int solver_solve(struct solver *solver, int rising);

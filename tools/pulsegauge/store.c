@@ -106,7 +106,8 @@ static int restore_settings(const struct device *device)
 	if (json_integer_value(json_object_get(values, "format")) == SETTINGS_FORMAT)
 		err = write_values(device, values, settings, ARRAY_SIZE(settings));
 	else if (exists(device, "settings.json"))
-		err = fail("%s: its saved settings are not of format %d", device->name, SETTINGS_FORMAT);
+		err = fail("%s: its saved settings are not of format %d", device->name,
+			   SETTINGS_FORMAT);
 	else
 		err = 0;
 	json_decref(values);
@@ -155,8 +156,9 @@ int store_restore(const struct device *device)
 	}
 	json_object_set_new(session, "keep_state", json_boolean(profile_err));
 	json_object_set_new(session, "found_store",
-			    json_boolean(found && (exists(device, "state") || exists(device, "profile") ||
-						   exists(device, "settings.json"))));
+			    json_boolean(found &&
+					 (exists(device, "state") || exists(device, "profile") ||
+					  exists(device, "settings.json"))));
 	err |= store_write_json(device, STORE_RUNNING, "session.json", session);
 	json_decref(session);
 	return err;
@@ -173,7 +175,8 @@ static int save_settings(const struct device *device, const json_t *defaults)
 	if (is_of_instance(device, loan))
 		json_object_update_existing(values, loan);
 	for (i = 0; i < ARRAY_SIZE(settings); i++)
-		if (json_equal(json_object_get(values, settings[i]), json_object_get(defaults, settings[i])))
+		if (json_equal(json_object_get(values, settings[i]),
+			       json_object_get(defaults, settings[i])))
 			json_object_del(values, settings[i]);
 
 	json_object_set_new(values, "format", json_integer(SETTINGS_FORMAT));
@@ -205,13 +208,15 @@ int store_save(const struct device *device, bool only_if_due)
 
 	if (!session)
 		return store_restore(device);
-	err = store_return_charger(device) | save_settings(device, json_object_get(session, "defaults"));
+	err = store_return_charger(device) |
+	      save_settings(device, json_object_get(session, "defaults"));
 
 	if (!json_is_true(json_object_get(session, "keep_state")) &&
 	    !device_says(device, "gauge/method", "none")) {
 		err |= save_state(device, STORE_RUNNING);
 		/* A battery that has just become critical may not last until a clean shutdown. */
-		if (!only_if_due || uptime_s() >= json_number_value(json_object_get(session, "due_s")) ||
+		if (!only_if_due ||
+		    uptime_s() >= json_number_value(json_object_get(session, "due_s")) ||
 		    (critical && json_is_false(json_object_get(session, "critical")) &&
 		     uptime_s() > FIRST_SAVE_S)) {
 			err |= save_state(device, STORE_LASTING);

@@ -83,7 +83,8 @@ int store_set_aside(const struct device *device, const char *file, const char *s
 	if (!access(from, F_OK)) {
 		do {
 			free(to);
-			to = format_text(STORE_LASTING "/%s/%s-%d%s", device->name, stem, ++number, suffix);
+			to = format_text(STORE_LASTING "/%s/%s-%d%s", device->name, stem, ++number,
+					 suffix);
 		} while (!access(to, F_OK));
 		if (rename(from, to))
 			err = fail("cannot move %s aside: %s", from, strerror(errno));

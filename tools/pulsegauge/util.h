@@ -27,6 +27,7 @@ PRINTF_LIKE(3) void note_at(const char *path, long line, const char *format, ...
 
 /* These exit when memory runs out. allocate() clears it. */
 void *allocate(size_t count, size_t size);
+__attribute__((returns_nonnull))
 void *grow(void *array, size_t *room, size_t count, size_t size);
 PRINTF_LIKE(1) char *format_text(const char *format, ...);
 

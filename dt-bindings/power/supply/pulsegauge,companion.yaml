@@ -51,7 +51,6 @@ properties:
     default: 30
 
   pulsegauge,probe-capacitor-picofarads:
-    $ref: /schemas/types.yaml#/definitions/uint32
     description: A capacitor whose charging time gives a miniature cell's resistance.
     minimum: 1000
 

@@ -69,7 +69,8 @@ static int serve(struct rig *rig, struct i2c_msg *message)
 		return -ENXIO;
 	if (rig->bus_fault) {
 		if (message->flags & I2C_M_RD)
-			memset(message->buf, rig->bus_fault == RIG_BUS_ONES ? 0xff : 0, message->len);
+			memset(message->buf, rig->bus_fault == RIG_BUS_ONES ? 0xff : 0,
+			       message->len);
 	} else if (chip) {
 		serve_chip(rig, chip, message);
 	} else if (rig->has_mcu && message->addr == PGC_ADDRESS) {
@@ -84,7 +85,8 @@ static int transfer(struct i2c_adapter *adapter, struct i2c_msg *messages, int c
 {
 	struct rig *rig = i2c_get_adapdata(adapter);
 	unsigned long flags = rig_enter(rig);
-	s64 delay_us = rig_scale(rig->transfer_us, rig_uniform_ppm(&rig->wiring.world.seed), RIG_PPM);
+	s64 delay_us = rig_scale(rig->transfer_us, rig_uniform_ppm(&rig->wiring.world.seed),
+				 RIG_PPM);
 	int err = rig->fail_in && !--rig->fail_in ? -EIO : 0, i;
 
 	rig->transfers++;

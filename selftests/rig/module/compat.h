@@ -6,7 +6,8 @@
 #include <linux/pwm.h>
 
 #ifndef PG_HAVE_PWMCHIP_ALLOC
-static inline struct pwm_chip *devm_pwmchip_alloc(struct device *dev, unsigned int count, size_t size)
+static inline struct pwm_chip *devm_pwmchip_alloc(struct device *dev, unsigned int count,
+						  size_t size)
 {
 	struct pwm_chip *chip = devm_kzalloc(dev, sizeof(*chip), GFP_KERNEL);
 

@@ -43,7 +43,8 @@ static int rig_probe(struct platform_device *pdev)
 	device_property_read_u32(dev, "cells", &cells);
 	kind = rig_cell_kind(name);
 	if (!kind || !capacity_uah || !cells)
-		return dev_err_probe(dev, -EINVAL, "cell, cells or capacity-microamp-hours is wrong\n");
+		return dev_err_probe(dev, -EINVAL,
+				     "cell, cells or capacity-microamp-hours is wrong\n");
 
 	rig = devm_kzalloc(dev, sizeof(*rig), GFP_KERNEL);
 	if (!rig)
@@ -69,7 +70,8 @@ static void rig_shutdown(struct platform_device *pdev)
 	const struct rig_world *world = &rig->wiring.world;
 
 	if (rig->tell_off)
-		pr_emerg("%s at power-off: charge=%d pulse=%d input=%lld cut=%d\n", dev_name(rig->dev),
+		pr_emerg("%s at power-off: charge=%d pulse=%d input=%lld cut=%d\n",
+			 dev_name(rig->dev),
 			 world->source.enabled && world->source.setting_ppm, !!world->pulse_ppm,
 			 world->source.connected, !!rig->mcu.logic.off_in_s);
 }

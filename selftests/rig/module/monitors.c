@@ -32,7 +32,8 @@ static s32 averaging_us(const struct rig *rig, const struct rig_chip *chip)
 static s64 mean_current_na(struct rig *rig, struct rig_chip *chip)
 {
 	struct rig_world *world = &rig->wiring.world;
-	s64 age_us = world->time_us - chip->read_us, current_na = rig_wiring_current_na(&rig->wiring);
+	s64 age_us = world->time_us - chip->read_us;
+	s64 current_na = rig_wiring_current_na(&rig->wiring);
 	s32 span_us = averaging_us(rig, chip);
 
 	if (age_us > span_us / 2 && age_us < span_us * 3 / 2 && !rig->wiring.row_count &&
@@ -57,7 +58,8 @@ static void convert(struct rig *rig, struct rig_chip *chip, u16 what)
 		steps = in_steps(rig_wiring_shunt_nv(&rig->wiring, mean_current_na(rig, chip)),
 				 is_219 ? 10000 : 2500, -range, range);
 		chip->regs[INA_SHUNT] = steps;
-		chip->regs[INA_CURRENT] = steps * chip->regs[INA_CALIBRATION] / (is_219 ? 4096 : 2048);
+		chip->regs[INA_CURRENT] = steps * chip->regs[INA_CALIBRATION] /
+					  (is_219 ? 4096 : 2048);
 	}
 	if (what & INA_MODE_BUS) {
 		s64 voltage_uv = rig_wiring_battery_uv(&rig->wiring);
@@ -91,7 +93,8 @@ u16 rig_ina_read(struct rig *rig, struct rig_chip *chip)
 		return chip->pointer == 0xfe ? 0x5449 : 0x2260;
 	if (config & INA_MODE_CONTINUOUS && chip->pointer == INA_BUS)
 		convert(rig, chip, config & INA_MODE_BUS);
-	if (config & INA_MODE_CONTINUOUS && (chip->pointer == INA_SHUNT || chip->pointer == INA_CURRENT))
+	if (config & INA_MODE_CONTINUOUS &&
+	    (chip->pointer == INA_SHUNT || chip->pointer == INA_CURRENT))
 		convert(rig, chip, config & INA_MODE_SHUNT);
 	return chip->regs[chip->pointer % ARRAY_SIZE(chip->regs)];
 }
@@ -106,6 +109,6 @@ u16 rig_ads_read(struct rig *rig)
 	/* Only the four single-ended inputs are wired. */
 	if (!(config & 0x4000))
 		return 0;
-	return in_steps(rig_wiring_pin_uv(&rig->wiring, config >> 12 & 3), steps_uv[config >> 9 & 7],
-			0, 2047) << 4;
+	return in_steps(rig_wiring_pin_uv(&rig->wiring, config >> 12 & 3),
+			steps_uv[config >> 9 & 7], 0, 2047) << 4;
 }

@@ -49,7 +49,8 @@ static s64 get_current_na(struct rig *rig)
 
 static s64 get_resistance(struct rig *rig)
 {
-	return rig_cell_resistance_uohm(&rig->wiring.world.cell, RIG_SECOND) * rig->wiring.world.cells;
+	return rig_cell_resistance_uohm(&rig->wiring.world.cell, RIG_SECOND) *
+	       rig->wiring.world.cells;
 }
 
 static s64 get_charging(struct rig *rig)
@@ -231,7 +232,8 @@ static int apply_text(struct rig *rig, const char *text)
 	struct setting_file file = { rig };
 	s64 value;
 
-	for (file.setting = settings; file.setting < settings + ARRAY_SIZE(settings); file.setting++)
+	for (file.setting = settings; file.setting < settings +
+	     ARRAY_SIZE(settings); file.setting++)
 		if (!strncmp(text, file.setting->name, length) && !file.setting->name[length] &&
 		    text[length] && !kstrtos64(text + length + 1, 10, &value))
 			return setting_set(&file, value);
@@ -263,7 +265,8 @@ int rig_settings_init(struct rig *rig)
 	directory = debugfs_create_dir(dev_name(rig->dev), NULL);
 	for (i = 0; i < ARRAY_SIZE(settings); i++) {
 		files[i] = (struct setting_file) { rig, &settings[i] };
-		debugfs_create_file_unsafe(settings[i].name, 0600, directory, &files[i], &setting_fops);
+		debugfs_create_file_unsafe(settings[i].name, 0600, directory, &files[i],
+					   &setting_fops);
 	}
 	debugfs_create_file("log", 0200, directory, rig, &log_fops);
 	debugfs_create_file("shape", 0200, directory, rig, &shape_fops);

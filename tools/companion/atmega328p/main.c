@@ -165,7 +165,8 @@ static void rest(void)
 		ADCSRA = 0;
 		TCCR1B = 0;
 	}
-	set_sleep_mode(state.job.kind || bus_busy_s || TCCR2B ? SLEEP_MODE_IDLE : SLEEP_MODE_PWR_DOWN);
+	set_sleep_mode(state.job.kind || bus_busy_s ||
+		       TCCR2B ? SLEEP_MODE_IDLE : SLEEP_MODE_PWR_DOWN);
 	sleep_enable();
 	sleep_bod_disable();
 	sei();

@@ -40,7 +40,8 @@ void port_set(struct companion *companion, enum port_output output, bool on)
 		[PORT_PULSE] = _BV(PIN_PULSE), [PORT_PROBE] = _BV(PIN_PROBE),
 		[PORT_ALERT] = _BV(PIN_ALERT),
 	};
-	__typeof__(PORTD) *reg = output == PORT_ALERT ? &DDRB : output <= PORT_COUNTER ? &PORTD : &PORTB;
+	__typeof__(PORTD) *reg = output == PORT_ALERT ? &DDRB : output <= PORT_COUNTER ? &PORTD :
+				 &PORTB;
 
 	ATOMIC_BLOCK(ATOMIC_RESTORESTATE)
 		*reg = on ? *reg | masks[output] : *reg & ~masks[output];

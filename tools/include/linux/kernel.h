@@ -14,11 +14,14 @@
 
 #define PG_PASTE_(a, b)	a##b
 #define PG_PASTE(a, b)	PG_PASTE_(a, b)
-#define PG_PICK_(op, x, y, a, b) ({ __auto_type a = (x); __auto_type b = (y); a op b ? a : b; })
+#define PG_LESS(a, b)	((a) < (b) ? (a) : (b))
+#define PG_MORE(a, b)	((a) > (b) ? (a) : (b))
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): these are declared here */
+#define PG_PICK_(op, x, y, a, b) ({ __auto_type a = (x); __auto_type b = (y); op(a, b); })
 #define PG_PICK(op, x, y, id)	PG_PICK_(op, x, y, PG_PASTE(left, id), PG_PASTE(right, id))
 
-#define min(x, y)			PG_PICK(<, x, y, __COUNTER__)
-#define max(x, y)			PG_PICK(>, x, y, __COUNTER__)
+#define min(x, y)			PG_PICK(PG_LESS, x, y, __COUNTER__)
+#define max(x, y)			PG_PICK(PG_MORE, x, y, __COUNTER__)
 #define max3(x, y, z)			max(max(x, y), z)
 #define min_t(type, x, y)		min((type)(x), (type)(y))
 #define max_t(type, x, y)		max((type)(x), (type)(y))

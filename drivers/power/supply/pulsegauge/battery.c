@@ -44,7 +44,8 @@ static int read_chemistry(const struct battery *battery, int *chemistry)
 		return err;
 
 	/* simple-battery has always meant lithium-ion where it does not say. */
-	*chemistry = standard >= 0 ? standard_chemistries[standard] : battery->node ? PG_LI_ION : -1;
+	*chemistry = standard >= 0 ? standard_chemistries[standard] : battery->node ? PG_LI_ION :
+		     -1;
 	err = pg_read_choice(battery->dev, dev_fwnode(battery->dev), "pulsegauge,chemistry", names,
 			     PG_CHEMISTRIES, chemistry);
 	if (!err && *chemistry < 0)
@@ -76,8 +77,8 @@ static int read_limits(const struct battery *battery, s64 *full_uv)
 		err = pg_read_number(battery->dev, battery->node, voltages[i].name, BATTERY_MIN_UV,
 				     BATTERY_MAX_UV, 1, voltages[i].value);
 	for (i = 0; !err && i < ARRAY_SIZE(currents); i++)
-		err = pg_read_number(battery->dev, battery->node, currents[i].name, 1, S32_MAX, 1000,
-				     currents[i].value);
+		err = pg_read_number(battery->dev, battery->node, currents[i].name, 1, S32_MAX,
+				     1000, currents[i].value);
 	charger->voltage_max_uv = charger->voltage_max_uv ?: *full_uv;
 	*full_uv = *full_uv ?: charger->voltage_max_uv;
 	return err ?: pg_read_range(battery->dev, battery->node, "alert-celsius",
@@ -90,8 +91,8 @@ static int read_capacity(const struct battery *battery, s64 nominal_uv, s64 *cap
 	s64 energy_uwh = 0;
 	int err;
 
-	err = pg_read_number(dev, battery->node, "energy-full-design-microwatt-hours", 1, U32_MAX, 1,
-			     &energy_uwh);
+	err = pg_read_number(dev, battery->node, "energy-full-design-microwatt-hours", 1, U32_MAX,
+			     1, &energy_uwh);
 	if (energy_uwh)
 		*capacity_nc = pg_clamp(pg_muldiv(energy_uwh, PG_UAH_NC * PG_MILLION, nominal_uv),
 					PG_CAPACITY_MIN_NC, PG_CAPACITY_MAX_NC);
@@ -127,7 +128,8 @@ static int choose_table(const struct battery *battery)
 
 static int compare_points(const void *a, const void *b)
 {
-	return ((const struct pg_curve_point *)a)->percent - ((const struct pg_curve_point *)b)->percent;
+	return ((const struct pg_curve_point *)a)->percent -
+	       ((const struct pg_curve_point *)b)->percent;
 }
 
 static const char *take_table(struct pg_profile *profile, struct pg_curve_point *points, int count)
@@ -181,8 +183,8 @@ static int read_table(const struct battery *battery)
 	return fault ? dev_err_probe(battery->dev, -EINVAL, "%s: %s\n", name, fault) : 0;
 }
 
-static int check_voltage(const struct battery *battery, const char *name, s64 voltage_uv, s64 low_uv,
-			 s64 high_uv)
+static int check_voltage(const struct battery *battery, const char *name, s64 voltage_uv,
+			 s64 low_uv, s64 high_uv)
 {
 	int cells = battery->profile->cells;
 
@@ -198,7 +200,7 @@ static int check_voltages(const struct battery *battery, s64 full_uv, s64 own_cu
 {
 	const struct pg_chemistry_info *info = pg_chemistry_of(battery->profile);
 	const struct pg_config *config = battery->config;
-	s64 middle_uv = info->rest_mv[PG_GENERIC_POINTS / 2] * 1000LL;
+	s64 middle_uv = info->rest_mv[PG_GENERIC_HALF] * 1000LL;
 	/* High-voltage lithium cells end at 4.45 V. */
 	s64 top_uv = info->limit_uv + info->limit_uv / 24;
 
@@ -209,8 +211,8 @@ static int check_voltages(const struct battery *battery, s64 full_uv, s64 own_cu
 			     info->dead_uv, middle_uv) ?:
 	       check_voltage(battery, "pulsegauge,cutoff-microvolt", own_cutoff_uv, info->dead_uv,
 			     middle_uv) ?:
-	       check_voltage(battery, "precharge-upper-limit-microvolt", config->charger.precharge_uv,
-			     info->dead_uv, middle_uv);
+	       check_voltage(battery, "precharge-upper-limit-microvolt",
+			     config->charger.precharge_uv, info->dead_uv, middle_uv);
 }
 
 static int read_battery(const struct battery *battery)
@@ -232,8 +234,10 @@ static int read_battery(const struct battery *battery)
 		return err;
 
 	info = &pg_chemistries[chemistry];
-	cells = cells ?: pg_clamp(div_s64(full_uv + info->full_uv / 2, info->full_uv), 1, PG_CELLS_MAX);
-	err = read_capacity(battery, cells * info->rest_mv[PG_GENERIC_POINTS / 2] * 1000, &capacity_nc);
+	cells = cells ?:
+		pg_clamp(div_s64(full_uv + info->full_uv / 2, info->full_uv), 1, PG_CELLS_MAX);
+	err = read_capacity(battery, cells * info->rest_mv[PG_GENERIC_HALF] * 1000,
+			    &capacity_nc);
 	if (err)
 		return err;
 

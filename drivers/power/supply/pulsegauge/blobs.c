@@ -9,8 +9,8 @@
 #define TEXT_BYTES_MAX	8192
 
 /* @fill runs under the lock, and returns how much of its @room it has used. */
-static ssize_t read_filled(struct kobject *kobj, char *buf, loff_t offset, size_t count, size_t room,
-			   size_t (*fill)(const struct pg_device *pg, u8 *out))
+static ssize_t read_filled(struct kobject *kobj, char *buf, loff_t offset, size_t count,
+			   size_t room, size_t (*fill)(const struct pg_device *pg, u8 *out))
 {
 	struct pg_device *pg = pg_from_kobj(kobj);
 	u8 *out = kmalloc(room, GFP_KERNEL);
@@ -131,7 +131,8 @@ static size_t fill_spectrum(const struct pg_device *pg, u8 *out)
 	size = scnprintf(out, TEXT_BYTES_MAX, "frequency_uhz,real_uohm,imag_uohm\n");
 	for (n = 0; n < good->harmonics; n++)
 		size += scnprintf(out + size, TEXT_BYTES_MAX - size, "%lld,%lld,%lld\n",
-				  div64_s64((2 * n + 1) * PG_MILLION * PG_SECOND_US, good->period_us),
+				  div64_s64((2 * n + 1) * PG_MILLION * PG_SECOND_US,
+					    good->period_us),
 				  good->spectrum_uohm[n].re, good->spectrum_uohm[n].im);
 	return size;
 }

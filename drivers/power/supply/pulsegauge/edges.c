@@ -102,7 +102,8 @@ int pg_edges_listen(struct pg_device *pg)
 	if (edges->tick) {
 		irq = gpiod_to_irq(edges->tick);
 		err = irq < 0 ? irq : devm_request_threaded_irq(dev, irq, NULL, tick_thread,
-								IRQF_ONESHOT | to_active(edges->tick),
+								IRQF_ONESHOT |
+								to_active(edges->tick),
 								"pulsegauge-tick", pg);
 		if (err)
 			return dev_err_probe(dev, err, "tick-gpios gives no interrupt\n");

@@ -104,7 +104,8 @@ static s64 measure_impedance(struct measurement *job)
 	struct pg_device *pg = job->pg;
 
 	if (frontend->can & PG_CAN_PULSE)
-		job->result.verdict = frontend->ops->capture(frontend, job->plan, &capture, &job->on_us);
+		job->result.verdict = frontend->ops->capture(frontend, job->plan, &capture,
+							     &job->on_us);
 	else
 		job->result.verdict = sample_periods(job, &capture);
 	pg_outputs_pulse(&pg->outputs, 0);
@@ -132,7 +133,8 @@ static enum pg_verdict take_round(struct measurement *job, s64 level_ppm, s64 *v
 	if (frontend->can & PG_CAN_PULSE) {
 		if (frontend->ops->two_point(frontend, voltage_uv, &job->on_us))
 			return PG_VERDICT_SENSOR_FAULT;
-		return voltage_uv[1] < job->plan->floor_uv ? PG_VERDICT_NEAR_CUTOFF : PG_VERDICT_GOOD;
+		return voltage_uv[1] < job->plan->floor_uv ? PG_VERDICT_NEAR_CUTOFF :
+		       PG_VERDICT_GOOD;
 	}
 
 	verdict = read_voltage(job, &voltage_uv[0]);
@@ -161,7 +163,8 @@ static s64 extrapolate(struct measurement *job)
 	do
 		verdict = take_round(job, ile.level_ppm, voltage_uv);
 	while (verdict == PG_VERDICT_GOOD &&
-	       !pg_extrapolation_add(&ile, voltage_uv[0], voltage_uv[1], voltage_uv[2], &job->result));
+	       !pg_extrapolation_add(&ile, voltage_uv[0], voltage_uv[1], voltage_uv[2],
+				     &job->result));
 
 	if (verdict != PG_VERDICT_GOOD)
 		job->result.verdict = verdict;
@@ -189,7 +192,8 @@ void pg_measure(struct pg_device *pg, const struct pg_pulse_plan *plan)
 	if (frontend->ops->set_quick && frontend->ops->set_quick(frontend, true))
 		job->result.verdict = PG_VERDICT_SENSOR_FAULT;
 	else
-		drawn_nc = config.method == PG_PULSE_IMPEDANCE ? measure_impedance(job) : extrapolate(job);
+		drawn_nc = config.method == PG_PULSE_IMPEDANCE ? measure_impedance(job) :
+			   extrapolate(job);
 	if (pg_outputs_pulse(&pg->outputs, 0))
 		dev_crit_ratelimited(pg->dev, "cannot switch the pulse load off\n");
 	if (frontend->ops->set_quick)

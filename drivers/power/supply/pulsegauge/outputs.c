@@ -6,7 +6,9 @@ int pg_get_gpio(struct pg_device *pg, const char *name, enum gpiod_flags flags,
 		struct gpio_desc **gpio)
 {
 	*gpio = devm_gpiod_get_optional(pg->dev, name, flags);
-	return IS_ERR(*gpio) ? dev_err_probe(pg->dev, PTR_ERR(*gpio), "cannot get %s-gpios\n", name) : 0;
+	if (IS_ERR(*gpio))
+		return dev_err_probe(pg->dev, PTR_ERR(*gpio), "cannot get %s-gpios\n", name);
+	return 0;
 }
 
 static int get_pwm(struct pg_device *pg, const char *name, struct pwm_device **pwm)
@@ -19,7 +21,9 @@ static int get_pwm(struct pg_device *pg, const char *name, struct pwm_device **p
 	if (IS_ERR(*pwm))
 		return dev_err_probe(pg->dev, PTR_ERR(*pwm), "cannot get %s from pwms\n", name);
 	pwm_init_state(*pwm, &state);
-	return state.period ? 0 : dev_err_probe(pg->dev, -EINVAL, "%s in pwms has no period\n", name);
+	if (!state.period)
+		return dev_err_probe(pg->dev, -EINVAL, "%s in pwms has no period\n", name);
+	return 0;
 }
 
 static int get_regulator(struct pg_device *pg, const char *name, struct pg_regulator *regulator)
@@ -76,7 +80,8 @@ int pg_outputs_get(struct pg_device *pg)
 
 	/* An autonomous charger may be precharging a flat cell; probing must not interrupt it. */
 	err = pg_get_gpio(pg, "pulse", GPIOD_OUT_LOW, &outputs->pulse) ?:
-	      pg_get_gpio(pg, "charge-enable", charger->output.enabled ? GPIOD_OUT_HIGH : GPIOD_OUT_LOW,
+	      pg_get_gpio(pg, "charge-enable",
+			  charger->output.enabled ? GPIOD_OUT_HIGH : GPIOD_OUT_LOW,
 			  &outputs->charge) ?:
 	      pg_get_gpio(pg, "input-enable", GPIOD_OUT_HIGH, &outputs->input) ?:
 	      pg_get_gpio(pg, "load-enable", GPIOD_OUT_HIGH, &outputs->load) ?:
@@ -91,7 +96,8 @@ int pg_outputs_get(struct pg_device *pg)
 				  regulator_get_current_limit(outputs->charge_supply.supply) >= 0;
 	if (regulated && outputs->charge_supply.supply && !outputs->charge_pwm &&
 	    !outputs->limits_current)
-		return dev_err_probe(pg->dev, -EINVAL, "charge-supply has no current limit to set\n");
+		return dev_err_probe(pg->dev, -EINVAL,
+				     "charge-supply has no current limit to set\n");
 
 	err = pg_outputs_pulse(outputs, 0);
 	if (err)

@@ -49,8 +49,8 @@ int pg_read_number(struct device *dev, const struct fwnode_handle *node, const c
 		return 0;
 	if (fwnode_property_count_u32(node, name) != 1 ||
 	    fwnode_property_read_u32(node, name, &number) || number < low || number > high)
-		return dev_err_probe(dev, -EINVAL, "%s must be one number from %u to %u\n", name, low,
-				     high);
+		return dev_err_probe(dev, -EINVAL, "%s must be one number from %u to %u\n", name,
+				     low, high);
 	*value = number * scale;
 	return 0;
 }
@@ -102,7 +102,7 @@ static bool has_pwm(const struct pg_device *pg, const char *name)
 	return of_property_match_string(pg->dev->of_node, "pwm-names", name) >= 0;
 }
 
-static int needs(const struct pg_device *pg, const char *what, const char *needed)
+static int lacks(const struct pg_device *pg, const char *what, const char *needed)
 {
 	return dev_err_probe(pg->dev, -EINVAL, "%s needs %s\n", what, needed);
 }
@@ -115,14 +115,14 @@ static int read_counter(struct pg_device *pg, struct pg_config *config)
 	s64 shunt_uohm = 0;
 	int err;
 
-	err = pg_read_number(pg->dev, dev_fwnode(pg->dev), "pulsegauge,counter-shunt-micro-ohms", 100,
-			     U32_MAX, 1, &shunt_uohm);
+	err = pg_read_number(pg->dev, dev_fwnode(pg->dev), "pulsegauge,counter-shunt-micro-ohms",
+			     100, U32_MAX, 1, &shunt_uohm);
 	if (err)
 		return err;
 	if (has(pg, "tick-gpios") && !shunt_uohm)
-		return needs(pg, "tick-gpios", "pulsegauge,counter-shunt-micro-ohms");
+		return lacks(pg, "tick-gpios", "pulsegauge,counter-shunt-micro-ohms");
 	if (shunt_uohm && !has(pg, "tick-gpios") && !(can & PG_CAN_TICKS))
-		return needs(pg, "pulsegauge,counter-shunt-micro-ohms", "tick-gpios");
+		return lacks(pg, "pulsegauge,counter-shunt-micro-ohms", "tick-gpios");
 	if (on_resume && has(pg, "event-gpios"))
 		return dev_err_probe(pg->dev, -EINVAL,
 				     "event-gpios and pulsegauge,events-on-resume exclude each other\n");
@@ -138,20 +138,21 @@ static int read_counter(struct pg_device *pg, struct pg_config *config)
 	} else if (counter->events && can & PG_CAN_CURRENT) {
 		counter->kind = PG_COUNTER_SAMPLED;
 	} else if (counter->events) {
-		return needs(pg, on_resume ? "pulsegauge,events-on-resume" : "counting events",
+		return lacks(pg, on_resume ? "pulsegauge,events-on-resume" : "counting events",
 			     "a current channel or pulsegauge,counter-shunt-micro-ohms");
 	}
 
 	/* A wake-up's load has edges of its own. */
 	pg->edges.debounce_us = (counter->event_us ?: PG_EVENT_US) / 2;
-	return pg_read_number(pg->dev, dev_fwnode(pg->dev), "pulsegauge,event-debounce-ms", 1, HOUR_MS,
-			      1000, &pg->edges.debounce_us);
+	return pg_read_number(pg->dev, dev_fwnode(pg->dev), "pulsegauge,event-debounce-ms", 1,
+			      HOUR_MS, 1000, &pg->edges.debounce_us);
 }
 
 static int read_pulse(struct pg_device *pg, struct pg_config *config)
 {
 	static const char *const methods[] = { NULL, "impedance", "extrapolation" };
-	bool own = pg->frontend->can & PG_CAN_PULSE, wired = has(pg, "pulse-gpios") || has_pwm(pg, "pulse");
+	bool own = pg->frontend->can & PG_CAN_PULSE;
+	bool wired = has(pg, "pulse-gpios") || has_pwm(pg, "pulse");
 	struct pg_pulse_config *pulse = &config->pulse;
 	int method = PG_PULSE_IMPEDANCE, err;
 
@@ -160,11 +161,13 @@ static int read_pulse(struct pg_device *pg, struct pg_config *config)
 	if (err)
 		return err;
 	if (wired && !pulse->added_na)
-		return needs(pg, "a pulse load", "pulsegauge,pulse-current-microamp");
+		return lacks(pg, "a pulse load", "pulsegauge,pulse-current-microamp");
 	if (pulse->added_na && !wired && !own)
-		return needs(pg, "pulsegauge,pulse-current-microamp", "pulse-gpios or a PWM named pulse");
+		return lacks(pg, "pulsegauge,pulse-current-microamp",
+			     "pulse-gpios or a PWM named pulse");
 	if (pulse->added_na && !own && !pg->frontend->ops->read_voltage)
-		return dev_err_probe(pg->dev, -EINVAL, "pulse-gpios cannot be used with this device\n");
+		return dev_err_probe(pg->dev, -EINVAL,
+				     "pulse-gpios cannot be used with this device\n");
 
 	pulse->method = pulse->added_na ? method : PG_PULSE_NONE;
 	pulse->adjustable = has_pwm(pg, "pulse");
@@ -175,7 +178,8 @@ static int read_charger(struct pg_device *pg, struct pg_config *config)
 {
 	static const char *const kinds[] = { NULL, "autonomous", "regulated", "direct" };
 	bool adjustable = has_pwm(pg, "charge") || has(pg, "charge-supply");
-	bool wired = adjustable || has(pg, "charge-enable-gpios") || has(pg, "charge-inhibit-supply");
+	bool wired = adjustable || has(pg, "charge-enable-gpios") ||
+		     has(pg, "charge-inhibit-supply");
 	bool own = pg->frontend->can & PG_CAN_CHARGE;
 	int kind = has_pwm(pg, "charge") ? PG_CHARGER_REGULATED : wired ? PG_CHARGER_AUTONOMOUS : 0;
 	int law = PG_LAW_TANH, err;
@@ -191,19 +195,22 @@ static int read_charger(struct pg_device *pg, struct pg_config *config)
 	config->charger.law = law;
 	config->charger.switches_input = has(pg, "input-enable-gpios");
 	if ((kind || config->charger.switches_input) && !wired && !own)
-		return needs(pg, kind ? "pulsegauge,charger" : "input-enable-gpios",
+		return lacks(pg, kind ? "pulsegauge,charger" : "input-enable-gpios",
 			     "charge-enable-gpios, charge-supply or a PWM named charge");
 	if (kind > PG_CHARGER_AUTONOMOUS && has(pg, "charge-inhibit-supply"))
-		return needs(pg, "charge-inhibit-supply", "an autonomous charger");
+		return lacks(pg, "charge-inhibit-supply", "an autonomous charger");
 	if (kind != PG_CHARGER_REGULATED)
 		return 0;
 
 	if (!adjustable && !own)
-		return needs(pg, "a regulated pulsegauge,charger", "charge-supply or a PWM named charge");
+		return lacks(pg, "a regulated pulsegauge,charger",
+			     "charge-supply or a PWM named charge");
 	if (!(pg->frontend->can & PG_CAN_CURRENT) || config->load_side)
-		return needs(pg, "a regulated pulsegauge,charger", "a sensor of the battery's current");
+		return lacks(pg, "a regulated pulsegauge,charger",
+			     "a sensor of the battery's current");
 	if (!config->charger.source_na)
-		return needs(pg, "a regulated pulsegauge,charger", "pulsegauge,source-current-microamp");
+		return lacks(pg, "a regulated pulsegauge,charger",
+			     "pulsegauge,source-current-microamp");
 	return 0;
 }
 

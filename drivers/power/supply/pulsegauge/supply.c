@@ -284,7 +284,8 @@ static int battery_get_property(struct power_supply *psy, enum power_supply_prop
 
 static int set_behaviour(struct pg_charger *charger, int value)
 {
-	int count = charger->config.switches_input ? ARRAY_SIZE(behaviours) : PG_BEHAVIOUR_DISCHARGE;
+	int count = charger->config.switches_input ? ARRAY_SIZE(behaviours) :
+		    PG_BEHAVIOUR_DISCHARGE;
 
 	while (count--) {
 		if (behaviours[count] == value) {
@@ -413,8 +414,8 @@ static int register_input(struct pg_device *pg)
 
 	input = devm_power_supply_register(pg->dev, &pg->input_desc, &config);
 	if (IS_ERR(input))
-		return dev_err_probe(pg->dev, PTR_ERR(input), "cannot register %s; is label unique?\n",
-				     pg->input_desc.name);
+		return dev_err_probe(pg->dev, PTR_ERR(input),
+				     "cannot register %s; is label unique?\n", pg->input_desc.name);
 	pg->input = input;
 	return 0;
 }
@@ -480,7 +481,8 @@ int pg_supply_register(struct pg_device *pg)
 	battery = devm_power_supply_register(pg->dev, &pg->battery_desc, &config);
 	if (IS_ERR(battery))
 		return dev_err_probe(pg->dev, PTR_ERR(battery),
-				     "cannot register %s; check label and power-supplies\n", pg->name);
+				     "cannot register %s; check label and power-supplies\n",
+				     pg->name);
 	pg->battery = battery;
 	return 0;
 }

@@ -69,7 +69,8 @@ static ssize_t value_store(struct device *dev, struct device_attribute *attr, co
 	s64 number = 0;
 	int err = 0;
 
-	if (!value->set && (kstrtos64(buf, 10, &number) || number < value->low || number > value->high))
+	if (!value->set &&
+	    (kstrtos64(buf, 10, &number) || number < value->low || number > value->high))
 		return -EINVAL;
 
 	mutex_lock(&pg->lock);
@@ -137,6 +138,11 @@ static int sensed_current(const struct pg_device *pg, s64 *number)
 	return when(pg_is_valid(*reading), reading->value, number);
 }
 
+static int current_gain(const struct pg_device *pg, s64 *number)
+{
+	return when(true, pg->manager.calibration.current_gain_ppm, number);
+}
+
 static int set_current_gain(struct pg_device *pg, const char *text)
 {
 	s64 gain_ppm;
@@ -169,8 +175,7 @@ VALUE(counted_nc, 0444, CURRENT, .shown = AT(manager.gauge.counted_nc));
 VALUE(reset, 0200, ALWAYS, .set = set_reset);
 VALUE(sensed_voltage_uv, 0444, ALWAYS, .get = sensed_voltage);
 VALUE(sensed_current_na, 0444, CURRENT, .get = sensed_current);
-VALUE(current_gain_ppm, 0644, CURRENT, .shown = AT(manager.calibration.current_gain_ppm),
-      .set = set_current_gain);
+VALUE(current_gain_ppm, 0644, CURRENT, .set = set_current_gain, .get = current_gain);
 SETTING(current_offset_na, CURRENT, calibration.current_offset_na, calibration.current_offset_na,
 	-10000 * PG_MILLION, 10000 * PG_MILLION);
 SETTING(voltage_gain_ppm, ALWAYS, calibration.voltage_gain_ppm, calibration.voltage_gain_ppm,
@@ -196,7 +201,8 @@ VALUE(count_sleep_na, 0444, EVENTS, .shown = AT(manager.counter.pair.sleep_na));
 VALUE(count_sleep_error_na, 0444, EVENTS, .shown = AT(manager.counter.pair.sleep_error_na));
 VALUE(count_event_nc, 0444, EVENTS, .shown = AT(manager.counter.pair.event_nc));
 VALUE(count_event_error_nc, 0444, EVENTS, .shown = AT(manager.counter.pair.event_error_nc));
-SETTING(count_budget_ppm, EVENTS, counter.config.budget_ppm, config.counter.budget_ppm, 1000, 200000);
+SETTING(count_budget_ppm, EVENTS, counter.config.budget_ppm, config.counter.budget_ppm, 1000,
+	200000);
 
 static int set_measure(struct pg_device *pg, const char *text)
 {
@@ -268,17 +274,20 @@ static int daily_balance(const struct pg_device *pg, s64 *number)
 	const struct pg_manager *manager = &pg->manager;
 
 	return when(manager->harvest.day_count,
-		    div_s64(pg_harvest_balance_nc(&manager->harvest, &manager->gauge), NAH_NC), number);
+		    div_s64(pg_harvest_balance_nc(&manager->harvest, &manager->gauge), NAH_NC),
+		    number);
 }
 
 static int forecast(const struct pg_device *pg, s64 *number)
 {
-	return when(true, pg_harvest_empty_in_sec(&pg->manager.harvest, &pg->manager.gauge), number);
+	return when(true, pg_harvest_empty_in_sec(&pg->manager.harvest, &pg->manager.gauge),
+		    number);
 }
 
 static int restart_soc(const struct pg_device *pg, s64 *number)
 {
-	return when(true, pg_round(pg->manager.supervisor.restart_pct * (PG_MILLION / 100)), number);
+	return when(true, pg_round(pg->manager.supervisor.restart_pct * (PG_MILLION / 100)),
+		    number);
 }
 
 static int load_enabled(const struct pg_device *pg, s64 *number)

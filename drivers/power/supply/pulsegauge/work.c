@@ -136,8 +136,8 @@ static void describe_levels(const struct pg_manager *manager, struct pg_levels *
 	/* The front end compares these with its own, uncalibrated readings. */
 	*levels = (struct pg_levels) {
 		.cutoff_uv = pg_muldiv(settings->cutoff_uv, PG_MILLION, gain_ppm),
-		.enable_uv = pg_muldiv(settings->cutoff_uv + supervisor->config.margin_uv, PG_MILLION,
-				       gain_ppm),
+		.enable_uv = pg_muldiv(settings->cutoff_uv + supervisor->config.margin_uv,
+				       PG_MILLION, gain_ppm),
 		.drop_uv = supervisor->drop_uv,
 		.restart_uv = pg_muldiv(supervisor->restart_uv, PG_MILLION, gain_ppm),
 		.charge_limit_uv = pg_muldiv(limit_uv + limit_uv / 64, PG_MILLION, gain_ppm),
@@ -155,8 +155,8 @@ static void obey(struct pg_device *pg, const struct pg_counts *seen)
 
 	mutex_lock(&pg->lock);
 	describe_levels(&pg->manager, &levels);
-	pg->outputs.full_setting_na = charger->kind == PG_CHARGER_REGULATED ? charger->source_na :
-									      charger->current_max_na;
+	pg->outputs.full_setting_na = charger->kind == PG_CHARGER_REGULATED ?
+				      charger->source_na : charger->current_max_na;
 	mutex_unlock(&pg->lock);
 
 	pg_outputs_apply(pg, &pg->orders);
@@ -204,7 +204,8 @@ static void step(struct pg_device *pg, const struct pg_readings *readings, s64 r
 	if (manager->counter.windows != windows)
 		trace_pulsegauge_window(pg->name, &manager->counter);
 	if (!was_continuous && manager->counter.state == PG_COUNTER_CONTINUOUS)
-		dev_info_ratelimited(pg->dev, "the load does not follow its wake-ups; the counter stays on\n");
+		dev_info_ratelimited(pg->dev,
+				     "the load does not follow its wake-ups; the counter stays on\n");
 	if (pg->orders.gauged) {
 		pg_manager_report(manager, &pg->report);
 		trace_pulsegauge_sample(pg->name, &manager->sensed, &pg->report);

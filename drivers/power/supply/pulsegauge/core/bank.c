@@ -52,6 +52,7 @@ static void add_charge(struct pg_bank *bank, const struct pg_prior *prior, s64 s
 	struct pg_hypothesis *member = &bank->members[bank->count++];
 	const struct pg_estimate *known = &prior->estimate;
 	struct pg_kalman *filter = &member->filter;
+	bool carried = prior->trust > PG_ONE / 2;
 
 	pg_kalman_reset(filter, PG_X_SOC, soc_pct, error_pct);
 	pg_kalman_reset(filter, PG_X_GAIN, known->gain, known->gain_error);
@@ -63,8 +64,10 @@ static void add_charge(struct pg_bank *bank, const struct pg_prior *prior, s64 s
 	member->log_weight = pg_ln(weight);
 	member->kind = PG_BELIEF_AS_KNOWN;
 
-	add_doubter(bank, member, PG_BELIEF_WORN, pg_ln(WORN_SHARE));
-	add_doubter(bank, member, PG_BELIEF_STRANGE, pg_ln(STRANGE_SHARE));
+	/* A carried estimate has these doubts mixed in; each restart must not add them again. */
+	add_doubter(bank, member, PG_BELIEF_WORN, carried ? LOG_WEIGHT_REBORN : pg_ln(WORN_SHARE));
+	add_doubter(bank, member, PG_BELIEF_STRANGE,
+		    carried ? LOG_WEIGHT_REBORN : pg_ln(STRANGE_SHARE));
 }
 
 /* How far the voltage is above what @soc_pct would give, and its standard error. */
@@ -72,7 +75,8 @@ static s64 miss_mv(const struct pg_model *model, const struct pg_prior *prior,
 		   const struct pg_evidence *evidence, s64 soc_pct, s64 *error_mv)
 {
 	const struct pg_estimate *known = &prior->estimate;
-	s64 unseen_mv = pg_mul(known->resistance, pg_model_load_mv(model, soc_pct, evidence->unseen));
+	s64 unseen_mv = pg_mul(known->resistance,
+			       pg_model_load_mv(model, soc_pct, evidence->unseen));
 	s64 load_mv = pg_model_load_mv(model, soc_pct, evidence->drive_c);
 	s64 rest_mv = pg_model_rest_mv(model, soc_pct, evidence->charged);
 	s64 gap_mv = pg_model_rest_mv(model, soc_pct, PG_ONE) - pg_model_rest_mv(model, soc_pct, 0);
@@ -82,10 +86,12 @@ static s64 miss_mv(const struct pg_model *model, const struct pg_prior *prior,
 	/* The current before a start may have been larger, but seldom had the other sign. */
 	if (above_mv > 0 ? prior->history_c <= 0 : prior->history_c > 0)
 		history_c = 0;
-	*error_mv = pg_hypot(pg_rest_error_mv(model->profile, soc_pct, pg_model_slope(model, soc_pct, 0)),
+	*error_mv = pg_hypot(pg_rest_error_mv(model->profile, soc_pct,
+					      pg_model_slope(model, soc_pct, 0)),
 			     pg_mul(gap_mv, evidence->doubt));
 	*error_mv = pg_hypot(*error_mv, pg_mul(unseen_mv, history_c));
-	*error_mv = pg_hypot(*error_mv, pg_mul(load_mv, known->resistance_error + RESISTANCE_DOUBT));
+	*error_mv = pg_hypot(*error_mv,
+			     pg_mul(load_mv, known->resistance_error + RESISTANCE_DOUBT));
 	return above_mv;
 }
 
@@ -117,11 +123,14 @@ void pg_bank_seed(struct pg_bank *bank, const struct pg_model *model, const stru
 		  const struct pg_evidence *evidence)
 {
 	const struct pg_estimate *known = &prior->estimate;
-	s64 middle_pct = nearest_pct(model, prior, evidence), step_pct, rest = PG_ONE - prior->trust;
+	s64 middle_pct = nearest_pct(model, prior, evidence), step_pct;
+	s64 rest = PG_ONE - prior->trust;
 	s64 low_pct = plausible_end_pct(model, prior, evidence, middle_pct, -2 * PG_ONE);
 	s64 high_pct = plausible_end_pct(model, prior, evidence, middle_pct, 2 * PG_ONE);
 	/* A cell that is still full cannot have been under load for long. */
-	struct pg_prior rested = { .estimate = *known, .offset_error = prior->offset_error };
+	struct pg_prior rested = {
+		.estimate = *known, .trust = prior->trust, .offset_error = prior->offset_error,
+	};
 	int count, i;
 
 	count = clamp((int)pg_round(high_pct - low_pct) / SPREAD_STEP_PCT, 1, PG_SPREAD_MAX);

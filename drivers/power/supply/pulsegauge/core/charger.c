@@ -116,14 +116,14 @@ static void follow_thresholds(struct pg_charger *charger, const struct pg_gauge 
 {
 	int percent = pg_round(gauge->usable.shown_pct), end = charger->wishes.end_percent;
 	int start = charger->wishes.start_percent;
+	bool limited = end < 100 || start;
 
 	if (!start || start >= end)
 		start = end - THRESHOLD_GAP_PERCENT;
-	if (end >= 100 && !charger->wishes.start_percent)
-		charger->held = false;
-	else if (percent >= end || (end < 100 && pg_round(gauge->usable.target_pct) >= end))
+	/* The published figure may lag behind a charge. */
+	if (limited && (percent >= end || (end < 100 && pg_round(gauge->usable.target_pct) >= end)))
 		charger->held = true;
-	else if (percent < max(start, 1))
+	else if (!limited || percent < max(start, 1))
 		charger->held = false;
 }
 
@@ -168,7 +168,10 @@ static bool needs_recharge(const struct pg_charger *charger, const struct pg_gau
 static bool meter_allows(struct pg_charger *charger, struct pg_gauge *gauge, s64 step_us)
 {
 	s64 pct_per_c = div_s64(pg_seconds(min(step_us, PG_DAY_US)), 36);
-	/* The estimator takes charge that a full cell does not store for an offset of the sensor. */
+	/*
+	 * The estimator takes charge that a full cell does not store for an
+	 * offset of the sensor.
+	 */
 	s64 rate_c = pg_is_valid(gauge->sample.current_na) ?
 		     pg_rate_c(&gauge->profile, gauge->sample.current_na.value) :
 		     gauge->estimator.rate_c;
@@ -178,7 +181,8 @@ static bool meter_allows(struct pg_charger *charger, struct pg_gauge *gauge, s64
 	if (!charger->metered)
 		charger->filled_pct = pg_mul(gauge->estimator.estimate.soc_pct, FILL_LOSS);
 	charger->metered = true;
-	charger->filled_pct += moved_pct < 0 && !trickling ? pg_mul(moved_pct, FILL_LOSS) : moved_pct;
+	charger->filled_pct += moved_pct < 0 && !trickling ? pg_mul(moved_pct, FILL_LOSS) :
+			       moved_pct;
 	if (trickling && charger->filled_pct > FILLED_PCT - 2 * TRICKLE_BAND_PCT)
 		charger->filled_pct -= min(pg_mul(TRICKLE_C, pct_per_c), TRICKLE_BAND_PCT);
 	charger->filled_pct = pg_clamp(charger->filled_pct, 0, FILLED_PCT + PG_FIX(10));
@@ -209,7 +213,8 @@ static void run_direct(struct pg_charger *charger, struct pg_gauge *gauge, bool 
 
 	/* The over-charge comparator, with hysteresis. */
 	over = voltage_uv >= limit_uv ||
-	       (charger->over && voltage_uv > (charger->config.restart_uv ?: limit_uv - limit_uv / 25));
+	       (charger->over &&
+		voltage_uv > (charger->config.restart_uv ?: limit_uv - limit_uv / 25));
 	if (over && tapers && charger->output.enabled &&
 	    gauge->estimator.estimate.soc_pct > PG_FIX(80))
 		finish(charger, gauge);
@@ -220,7 +225,8 @@ static void run_direct(struct pg_charger *charger, struct pg_gauge *gauge, bool 
 	if (pg_panel_step(&charger->panel, wanted && !over, input_uv, voltage_uv, step_us))
 		go(charger, phase == PG_CHARGE_TRICKLE ? phase : PG_CHARGE_FAST, PG_ONE);
 	else
-		stop(charger, phase >= PG_CHARGE_TRICKLE || charger->panel.probing ? phase : PG_CHARGE_OFF);
+		stop(charger, phase >= PG_CHARGE_TRICKLE ||
+		     charger->panel.probing ? phase : PG_CHARGE_OFF);
 	charger->over = over;
 }
 
@@ -257,8 +263,9 @@ static bool timers_allow(struct pg_charger *charger, const struct pg_gauge *gaug
 	s64 counted_us = pg_muldiv(step_us, pg_clamp(2 * law->current_na, 0, law->limit_na),
 				   law->limit_na);
 
-	limit_us = limit_us ?: 2 * (PG_HOUR_US + min(pg_muldiv(capacity_nc, PG_SECOND_US, law->limit_na),
-						     30 * PG_DAY_US));
+	limit_us = limit_us ?:
+		   2 * (PG_HOUR_US + min(pg_muldiv(capacity_nc, PG_SECOND_US, law->limit_na),
+					 30 * PG_DAY_US));
 	if (is_flat(charger, gauge)) {
 		charger->precharge_us += counted_us;
 		charger->fault = PG_HEALTH_DEAD;
@@ -266,7 +273,8 @@ static bool timers_allow(struct pg_charger *charger, const struct pg_gauge *gaug
 	}
 	/* A cell that has given charge back may take it again. */
 	if (law->current_na < 0)
-		counted_us = pg_muldiv(step_us, max(2 * law->current_na, -law->limit_na), law->limit_na);
+		counted_us = pg_muldiv(step_us, max(2 * law->current_na, -law->limit_na),
+				       law->limit_na);
 	charger->charging_us = max(charger->charging_us + counted_us, 0LL);
 	charger->fault = PG_HEALTH_TIMER_EXPIRED;
 	return charger->charging_us < limit_us;
@@ -291,7 +299,8 @@ static void describe_cell(const struct pg_charger *charger, const struct pg_gaug
 						      pg_mul(prompt_mv, doubted) * 3 / 2),
 		.gentleness = pg_div(pg_model_steady_mv(&est->model, PG_FULL_PCT / 2, PG_ONE / 4),
 				     pg_model_steady_mv(&est->model, min(estimate->soc_pct,
-									 PG_FULL_PCT / 2), PG_ONE / 4)),
+									 PG_FULL_PCT / 2),
+							PG_ONE / 4)),
 	};
 	if (is_flat(charger, gauge))
 		law->limit_na = pg_clamp(charger->config.precharge_na, 1, law->limit_na);
@@ -299,7 +308,8 @@ static void describe_cell(const struct pg_charger *charger, const struct pg_gaug
 
 static void run_regulated(struct pg_charger *charger, struct pg_gauge *gauge, s64 step_us)
 {
-	bool tapers = pg_chemistry_of(&gauge->profile)->tapers, flat = is_flat(charger, gauge), at_top;
+	bool tapers = pg_chemistry_of(&gauge->profile)->tapers, flat = is_flat(charger, gauge);
+	bool at_top;
 	enum pg_charge_phase phase = flat ? PG_CHARGE_PRECHARGE : PG_CHARGE_FAST;
 	s64 setting = charger->setting;
 	struct pg_law_input law;

@@ -6,6 +6,7 @@
 #include "profile.h"
 
 #define PG_GENERIC_POINTS	14
+#define PG_GENERIC_HALF		7	/* the one at half charge */
 
 /**
  * struct pg_chemistry_info - typical figures for one cell

@@ -53,7 +53,8 @@ static bool counts_ticks(const struct pg_counter *counter)
 /* How long the latest event may still go on. */
 static s64 event_left_us(const struct pg_counter *counter, s64 time_us)
 {
-	return counter->counts.event_us ? counter->counts.event_us + counter->config.event_us - time_us :
+	return counter->counts.event_us ? counter->counts.event_us + counter->config.event_us -
+	       time_us :
 					  0;
 }
 
@@ -69,7 +70,8 @@ static bool is_quiet(const struct pg_counter *counter, const struct step *step)
 static bool is_overlong(const struct pg_counter *counter)
 {
 	return counter->config.events == PG_EVENTS_RESUME &&
-	       counter->time_us - counter->counts.event_us > OVERLONG_EVENTS * counter->config.event_us;
+	       counter->time_us -
+	       counter->counts.event_us > OVERLONG_EVENTS * counter->config.event_us;
 }
 
 static void read_counts(struct pg_counter *counter, struct step *step)
@@ -167,7 +169,8 @@ static void count_window(struct pg_counter *counter, struct step *step)
 {
 	const struct pg_sample *sample = step->input->sample;
 	struct pg_window *window = &counter->window;
-	s64 asleep_us = counter->config.counts_asleep ? 0 : min(sample->asleep_us, step->elapsed_us);
+	s64 asleep_us = counter->config.counts_asleep ? 0 :
+			min(sample->asleep_us, step->elapsed_us);
 	s64 counted_nc;
 
 	counter->on_us += step->elapsed_us - asleep_us;
@@ -182,7 +185,8 @@ static void count_window(struct pg_counter *counter, struct step *step)
 	}
 
 	counted_nc = counts_ticks(counter) ? step->ticks * counter->config.tick_nc :
-		     pg_muldiv(-sample->current_na.value, step->elapsed_us - asleep_us, PG_SECOND_US);
+		     pg_muldiv(-sample->current_na.value, step->elapsed_us - asleep_us,
+			       PG_SECOND_US);
 	counted_nc = pg_clamp(counted_nc, -2 * counter->capacity_nc, 2 * counter->capacity_nc);
 	window->drawn_nc += counted_nc;
 	window->booked_nc += counted_nc;
@@ -235,8 +239,8 @@ static s64 finish_window(struct pg_counter *counter, struct step *step)
 	step->drawn_nc += window->drawn_nc - window->booked_nc;
 
 	if (!window->spoiled && counter->config.events)
-		step->drawn_nc += pg_renewal_learn(counter, step->input, length_us, window->drawn_nc,
-						   error_nc);
+		step->drawn_nc += pg_renewal_learn(counter, step->input, length_us,
+						   window->drawn_nc, error_nc);
 	return partial_nc;
 }
 

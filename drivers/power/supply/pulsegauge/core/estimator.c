@@ -206,8 +206,8 @@ static void pass_pulse(struct pg_estimator *est, const struct pg_input *input)
 
 	pg_dynamics_advance(&est->dynamics, input->step_s, pg_mean_rate_c(moved_pct, input->step_s),
 			    est->rate_c);
-	est->estimate.soc_pct = pg_clamp(est->estimate.soc_pct + pg_mul(est->estimate.gain, moved_pct),
-					 0, PG_FULL_PCT);
+	est->estimate.soc_pct = pg_clamp(est->estimate.soc_pct +
+					 pg_mul(est->estimate.gain, moved_pct), 0, PG_FULL_PCT);
 }
 
 void pg_estimator_step(struct pg_estimator *est, const struct pg_input *input)

@@ -70,7 +70,7 @@ s64 pg_sqrt(s64 x)
 	scaled = (u64)x << shift;
 	next = 1ULL << ((fls64(scaled) + 1) / 2);
 	do {
-		root = next;
+		root = max(next, 1ULL);
 		next = (root + div64_u64(scaled, root)) / 2;
 	} while (next < root);
 	return root << ((PG_SHIFT - shift) / 2);

@@ -30,8 +30,10 @@ static void start(struct pg_gauge *gauge)
 	settings->poll_us = settings->poll_us ?: PG_SECOND_US;
 	settings->idle_poll_us = settings->idle_poll_us ?: 4 * settings->poll_us;
 
-	pg_estimator_init(&gauge->estimator, profile, pg_rate_c(profile, settings->offset_error_na));
-	pg_usable_init(&gauge->usable, gauge->started ? gauge->usable.grace_us : settings->grace_us);
+	pg_estimator_init(&gauge->estimator, profile,
+			  pg_rate_c(profile, settings->offset_error_na));
+	pg_usable_init(&gauge->usable,
+		       gauge->started ? gauge->usable.grace_us : settings->grace_us);
 	gauge->judge = (struct pg_status_judge) {};
 	gauge->averaged_us = 0;
 	gauge->remainder_fc = 0;
@@ -103,7 +105,8 @@ static void guess_sleep(struct pg_gauge *gauge, const struct pg_sample *sample, 
 		error_na = sleep_na ? sleep_na / 2 : pg_abs(before_na) / 4;
 	}
 	input->moved_pct += pg_charge_pct(profile, integrate_nc(gauge, guess_na, asleep_us));
-	input->moved_error_pct = pg_charge_pct(profile, pg_muldiv(error_na, asleep_us, PG_SECOND_US));
+	input->moved_error_pct = pg_charge_pct(profile,
+					       pg_muldiv(error_na, asleep_us, PG_SECOND_US));
 	input->unwatched = input->moved_error_pct + pg_abs(input->moved_pct) / 4 > UNWATCHED_PCT;
 }
 
@@ -180,7 +183,8 @@ void pg_gauge_end_charge(struct pg_gauge *gauge, s64 plateau_mv)
 	if (plateau_mv >= top_mv - top_mv / 128)
 		pg_estimator_observe(est, PG_X_SOC, PG_FULL_PCT, FULL_ERROR_PCT);
 	pg_usable_set_full(&gauge->usable, max(est->estimate.soc_pct, PG_FULL_PCT / 2));
-	gauge->judge = (struct pg_status_judge) { .status = PG_STATUS_FULL, .pending = PG_STATUS_FULL };
+	gauge->judge = (struct pg_status_judge) { .status = PG_STATUS_FULL,
+						  .pending = PG_STATUS_FULL };
 }
 
 /* A cell that takes current and does not rise has a short circuit inside. */
@@ -247,8 +251,9 @@ void pg_gauge_step(struct pg_gauge *gauge, const struct pg_sample *raw)
 
 	describe_step(gauge, sample, step_us, &input);
 	pg_estimator_step(est, &input);
-	gauge->counted_nc = pg_clamp(gauge->counted_nc + pg_mul(div_s64(gauge->profile.capacity_nc, 100),
-								input.moved_pct - input.pulse_pct),
+	gauge->counted_nc = pg_clamp(gauge->counted_nc +
+				     pg_mul(div_s64(gauge->profile.capacity_nc, 100),
+					    input.moved_pct - input.pulse_pct),
 				     -S64_MAX / 2, S64_MAX / 2);
 
 	if (!pg_is_valid(sample->voltage_uv)) {
@@ -264,7 +269,8 @@ void pg_gauge_step(struct pg_gauge *gauge, const struct pg_sample *raw)
 	    (sample->asleep_us && pg_abs(est->estimate.soc_pct - before_pct) > UNWATCHED_PCT)) {
 		/* The end of a charge may have passed unseen. */
 		gauge->judge.tapered = gauge->judge.status == PG_STATUS_CHARGING &&
-				       gauge->usable.full_pct - est->estimate.soc_pct < CHARGED_WITHIN_PCT;
+				       est->estimate.soc_pct + CHARGED_WITHIN_PCT >
+				       gauge->usable.full_pct;
 		gauge->judge.plateau_mv = gauge->voltage_mv;
 		gauge->judge.status = PG_STATUS_UNKNOWN;
 		gauge->usable.jumped_pct = est->estimate.soc_pct - before_pct;

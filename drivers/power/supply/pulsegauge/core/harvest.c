@@ -28,7 +28,8 @@ static s64 harvested_pct(const struct pg_gauge *gauge, struct pg_reading load_nc
 		return 0;
 	/* A sensor at the battery sees only the difference, so the load is the one last seen. */
 	if (rate_c > 0 || pg_is_valid(*online))
-		return pg_mul(max(rate_c + (gauge->sample.load_off ? 0 : gauge->usable.dark_load_c), 0LL), pct_per_c);
+		return pg_mul(max(rate_c + (gauge->sample.load_off ? 0 : gauge->usable.dark_load_c),
+				  0LL), pct_per_c);
 	return 0;
 }
 
@@ -62,9 +63,11 @@ void pg_harvest_step(struct pg_harvest *harvest, const struct pg_gauge *gauge,
 	step_us = min(step_us, 30 * PG_DAY_US);
 	gift_pct = pg_clamp(harvested_pct(gauge, load_nc, gained_pct, min(step_us, PG_DAY_US)),
 			    -PG_FULL_PCT, 10 * PG_FULL_PCT);
-	harvest->harvested_nc = pg_clamp(harvest->harvested_nc + to_nc(gauge, gift_pct), 0, S64_MAX / 2);
+	harvest->harvested_nc = pg_clamp(harvest->harvested_nc + to_nc(gauge, gift_pct), 0,
+					 S64_MAX / 2);
 	today->harvested_pct = pg_clamp(today->harvested_pct + gift_pct, 0, DAY_MAX_PCT);
-	today->balance_pct = pg_clamp(today->balance_pct + gained_pct, -2 * PG_FULL_PCT, 2 * PG_FULL_PCT);
+	today->balance_pct = pg_clamp(today->balance_pct + gained_pct, -2 * PG_FULL_PCT,
+				      2 * PG_FULL_PCT);
 	today->dip_pct = max(today->dip_pct, -today->balance_pct);
 
 	harvest->today_us += step_us;

@@ -75,7 +75,7 @@ static s64 noise_of(const struct pg_capture *capture, const struct pg_complex *b
 		sum += pg_hypot(bins[i].re, bins[i].im);
 		used++;
 	}
-	return div_s64(sum, used);
+	return div_s64(sum, max(used, 1));
 }
 
 /*
@@ -89,7 +89,8 @@ static struct pg_complex step_at(const struct pg_capture *capture, const struct 
 {
 	int length = capture->count / capture->periods;
 	s64 size = length * pg_unit_circle(div_s64(PG_FIX(order), 2 * length)).im;
-	struct pg_complex turn = pg_unit_circle(-PG_ONE / 4 - div_s64(capture->delay * order, length));
+	struct pg_complex turn = pg_unit_circle(-PG_ONE / 4 -
+						div_s64(capture->delay * order, length));
 
 	turn = (struct pg_complex) { pg_mul(turn.re, size), pg_mul(turn.im, size) };
 	return pg_complex_mul(bins[(ptrdiff_t)order * capture->periods], turn);

@@ -17,7 +17,8 @@ static s64 steady_error_pct(const struct pg_estimate *estimate, const struct pg_
 	s64 load_error_mv = pg_hypot(pg_load_error_mv(model->profile, load_mv),
 				     pg_mul(load_mv, estimate->resistance_error));
 
-	return min(pg_div(pg_hypot(pg_rest_error_mv(model->profile, soc_pct, slope), load_error_mv), slope),
+	return min(pg_div(pg_hypot(pg_rest_error_mv(model->profile, soc_pct, slope), load_error_mv),
+			  slope),
 		   PG_FIX(30));
 }
 
@@ -43,7 +44,8 @@ void pg_infer_start(struct pg_estimate *estimate, struct pg_dynamics *dynamics,
 	else
 		pg_dynamics_advance(dynamics, PG_FIX(600), -BOOT_LOAD_C, -BOOT_LOAD_C);
 	error_pct = pg_hypot((high_pct - low_pct) / 2,
-			     steady_error_pct(estimate, model, soc_pct, pg_model_slope(model, soc_pct, 0), 0));
+			     steady_error_pct(estimate, model, soc_pct,
+					      pg_model_slope(model, soc_pct, 0), 0));
 
 	/* A charge from before stands if the voltage allows it. */
 	if (estimate->soc_error_pct < error_pct &&

@@ -43,7 +43,8 @@ s64 pg_rest_error_mv(const struct pg_profile *profile, s64 soc_pct, s64 slope)
 	/* All makes are charged to one voltage, and their curves part on the way down. */
 	if (profile->origin == PG_ORIGIN_GENERIC)
 		level_mv = pg_mul(level_mv, PG_ONE +
-				  div_s64(pg_clamp(PG_FULL_PCT - soc_pct, 0, PG_FIX(60)), GENERIC_ERROR_PCT));
+				  div_s64(pg_clamp(PG_FULL_PCT - soc_pct, 0, PG_FIX(60)),
+					  GENERIC_ERROR_PCT));
 	return pg_hypot(level_mv, pg_mul(slope, place_pct));
 }
 
@@ -126,7 +127,8 @@ void pg_kalman_predict(struct pg_kalman *filter, const struct pg_motion *motion)
 		filter->p[PG_X_RESISTANCE][PG_X_RESISTANCE] +=
 			pg_mul(RESISTANCE_VARIANCE, travel_pct);
 
-	fade(filter, PG_X_OFFSET, pg_div(motion->elapsed_s, OFFSET_SPAN_S), motion->offset_variance);
+	fade(filter, PG_X_OFFSET, pg_div(motion->elapsed_s, OFFSET_SPAN_S),
+	     motion->offset_variance);
 	fade(filter, PG_X_REST_ERROR, pg_div(travel_pct, REST_ERROR_SPAN_PCT) +
 	     pg_div(motion->elapsed_s, REST_ERROR_SPAN_S), PG_ONE);
 	fade(filter, PG_X_LOAD_ERROR, pg_div(travel_pct, LOAD_ERROR_SPAN_PCT) +

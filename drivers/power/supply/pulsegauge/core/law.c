@@ -34,7 +34,8 @@ s64 pg_law_step(enum pg_law law, const struct pg_law_input *input, s64 setting)
 	if (law != PG_LAW_CC_CV) {
 		stiffness = pg_div(pg_muldiv(input->limit_na, input->resistance_uohm, PG_OHMS_LAW),
 				   input->width_uv);
-		stiffness = pg_mul(min(stiffness, PG_FIX(1000)), PG_ONE - pg_square(tanh_share(input)));
+		stiffness = pg_mul(min(stiffness, PG_FIX(1000)),
+				   PG_ONE - pg_square(tanh_share(input)));
 		change_na = pg_muldiv(change_na, PG_ONE, PG_ONE + stiffness);
 	}
 

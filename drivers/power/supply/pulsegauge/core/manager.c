@@ -31,7 +31,8 @@ void pg_manager_init(struct pg_manager *manager, const struct pg_profile *profil
 
 	manager->config = *config;
 	if (config->charger.kind && settings->cold_mdegc >= settings->hot_mdegc) {
-		settings->cold_mdegc = profile->chemistry == PG_LTO || profile->chemistry == PG_LEAD_ACID ?
+		settings->cold_mdegc = profile->chemistry == PG_LTO ||
+				       profile->chemistry == PG_LEAD_ACID ?
 				       CHARGE_COLD_MDEGC - 20000 : CHARGE_COLD_MDEGC;
 		settings->hot_mdegc = CHARGE_HOT_MDEGC;
 	}
@@ -53,7 +54,8 @@ const char *pg_manager_profile_fault(const struct pg_manager *manager,
 	if (profile->cells != present->cells && profile->chemistry == present->chemistry)
 		return "it is for another number of cells in series";
 	/* The charger's limits were set for the battery that the board describes. */
-	if (profile->chemistry != present->chemistry && config->charger.kind > PG_CHARGER_AUTONOMOUS)
+	if (profile->chemistry != present->chemistry &&
+	    config->charger.kind > PG_CHARGER_AUTONOMOUS)
 		return "it is for another chemistry than this board charges";
 	if (config->gauge.cutoff_uv >= (s64)profile->discharged_uv[90] * profile->cells)
 		return "its voltages lie below this board's cut-off";
@@ -89,7 +91,8 @@ void pg_manager_retune(struct pg_manager *manager)
 	manager->counter.config.budget_ppm = config->counter.budget_ppm ?:
 					     manager->counter.config.budget_ppm;
 	manager->pulse.config.added_na = config->pulse.added_na;
-	manager->pulse.config.budget_na = config->pulse.budget_na ?: manager->pulse.config.budget_na;
+	manager->pulse.config.budget_na = config->pulse.budget_na ?:
+					  manager->pulse.config.budget_na;
 	manager->charger.board.law = config->charger.law;
 	manager->charger.config.law = config->charger.law;
 }
@@ -117,7 +120,8 @@ static void judge_input(const struct pg_manager *manager, struct pg_reading inpu
 		return;
 	*online = manager->gauge.sample.input_online;
 	if (pg_is_valid(input_uv) && pg_is_valid(sample->voltage_uv))
-		*online = pg_valid(input_uv.value > battery_uv + (online->value ? -margin_uv : margin_uv));
+		*online = pg_valid(input_uv.value > battery_uv +
+				   (online->value ? -margin_uv : margin_uv));
 }
 
 static bool is_intermittent(const struct pg_manager *manager)
@@ -195,7 +199,8 @@ static s64 interval_us(const struct pg_manager *manager)
 	s64 next_us = pg_gauge_interval_us(gauge);
 
 	/* A node that spares its counter spares its wake-ups too, until the battery is low. */
-	if (is_intermittent(manager) && !manager->config.gauge.poll_us && !pg_gauge_is_watchful(gauge))
+	if (is_intermittent(manager) && !manager->config.gauge.poll_us &&
+	    !pg_gauge_is_watchful(gauge))
 		next_us = gauge->usable.shown_pct < LOW_PCT ? LOW_POLL_US : INTERMITTENT_POLL_US;
 	next_us = min(next_us, pg_charger_interval_us(&manager->charger));
 	return min(next_us, pg_supervisor_interval_us(&manager->supervisor));
@@ -254,7 +259,8 @@ void pg_manager_step(struct pg_manager *manager, const struct pg_readings *readi
 	};
 	/* A window's many readings are summed first; the gauge keeps its own pace. */
 	if (!counts || readings->urgent || readings->suspending || sample.asleep_us ||
-	    sample.time_us + EARLY_US >= manager->due_us || sample.time_us < manager->gauge.sample.time_us) {
+	    sample.time_us + EARLY_US >= manager->due_us ||
+	    sample.time_us < manager->gauge.sample.time_us) {
 		if (counts)
 			hand_over_count(manager, &count, &sample);
 		step_gauge(manager, readings, &sample, orders);
@@ -277,9 +283,12 @@ void pg_manager_measured(struct pg_manager *manager, const struct pg_pulse_plan 
 	struct pg_counter *counter = &manager->counter;
 	struct pg_impedance scaled = *result;
 
-	scaled.dc_uohm = pg_muldiv(result->dc_uohm, manager->calibration.voltage_gain_ppm, PG_MILLION);
-	scaled.ocv_uv = pg_muldiv(result->ocv_uv, manager->calibration.voltage_gain_ppm, PG_MILLION);
-	scaled.mean_uv = pg_muldiv(result->mean_uv, manager->calibration.voltage_gain_ppm, PG_MILLION);
+	scaled.dc_uohm = pg_muldiv(result->dc_uohm, manager->calibration.voltage_gain_ppm,
+				   PG_MILLION);
+	scaled.ocv_uv = pg_muldiv(result->ocv_uv, manager->calibration.voltage_gain_ppm,
+				  PG_MILLION);
+	scaled.mean_uv = pg_muldiv(result->mean_uv, manager->calibration.voltage_gain_ppm,
+				   PG_MILLION);
 	pg_pulse_finish(&manager->pulse, &manager->gauge, plan, &scaled, drawn_nc);
 	if (result->verdict == PG_VERDICT_GOOD)
 		pg_supervisor_measured(&manager->supervisor, &manager->gauge, scaled.dc_uohm);

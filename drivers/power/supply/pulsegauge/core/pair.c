@@ -82,5 +82,6 @@ void pg_pair_blur(struct pg_pair *pair, s64 sleep_na, s64 event_nc)
 
 bool pg_pair_separated(const struct pg_pair *pair)
 {
-	return 2 * pair->sleep_error_na < pair->sleep_na && 2 * pair->event_error_nc < pair->event_nc;
+	return 2 * pair->sleep_error_na < pair->sleep_na &&
+	       2 * pair->event_error_nc < pair->event_nc;
 }

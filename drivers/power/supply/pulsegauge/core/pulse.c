@@ -72,7 +72,8 @@ static void make_plan(const struct pg_pulse *pulse, const struct pg_gauge *gauge
 		.count = length * PG_PULSE_PERIODS,
 		.base_na = pulse->config.base_na ?: -pg_current_na(&gauge->profile, gauge->mean_c),
 		.before_uv = gauge->sample.voltage_uv.value,
-		.floor_uv = gauge->settings.cutoff_uv + gauge->settings.cutoff_uv / CUTOFF_MARGIN_SHARE / 2,
+		.floor_uv = gauge->settings.cutoff_uv +
+			    gauge->settings.cutoff_uv / CUTOFF_MARGIN_SHARE / 2,
 	};
 	if (pg_is_valid(gauge->sample.current_na) && !pg_is_valid(gauge->sample.charge_nc))
 		plan->base_na = -gauge->sample.current_na.value;
@@ -108,7 +109,8 @@ static bool is_worthwhile(const struct pg_pulse *pulse, const struct pg_gauge *g
 		     pg_abs(gauge->screen.temp_mdegc - pulse->temp_mdegc) >= STALE_MDEGC ||
 		     pg_abs(estimate->soc_pct - pulse->at_pct) >= STALE_PCT;
 
-	if (pulse->since_us < (REST_US << min(pulse->refusals, 9)) || pulse->credit_nc < pulse->cost_nc)
+	if (pulse->since_us < (REST_US << min(pulse->refusals, 9)) ||
+	    pulse->credit_nc < pulse->cost_nc)
 		return false;
 	return stale || estimate->resistance_error > pg_mul(estimate->resistance,
 							    WANTED_RESISTANCE_ERROR) ||
@@ -139,7 +141,8 @@ bool pg_pulse_step(struct pg_pulse *pulse, const struct pg_gauge *gauge, s64 ste
 	pulse->credit_nc = min(pulse->credit_nc + pg_muldiv(pulse->config.budget_na, step_us,
 							    PG_SECOND_US),
 			       CREDIT_MEASUREMENTS * pulse->cost_nc);
-	if (gauge->estimator.mode == PG_MODE_INFERRING && gauge->judge.status != PG_STATUS_CHARGING &&
+	if (gauge->estimator.mode == PG_MODE_INFERRING &&
+	    gauge->judge.status != PG_STATUS_CHARGING &&
 	    base_c)
 		pg_dynamics_advance(&pulse->dynamics, step_s,
 				    base_c - pg_mean_rate_c(pulse_pct, step_s), base_c);
@@ -198,14 +201,16 @@ static struct split split_model(const struct pg_pulse *pulse, const struct pg_mo
 		split.hidden_mv += pg_mul(term_mv - seen_mv, pulse->dynamics.drive_c[term]);
 	}
 	/* The generic diffusion is a large cell's, and a miniature one has next to none. */
-	if (pulse->config.method == PG_PULSE_EXTRAPOLATION && model->profile->origin < PG_ORIGIN_PARTIAL)
+	if (pulse->config.method == PG_PULSE_EXTRAPOLATION &&
+	    model->profile->origin < PG_ORIGIN_PARTIAL)
 		split.hidden_mv = 0;
 	split.hidden_mv = pg_clamp(split.hidden_mv, -PG_FIX(3000), PG_FIX(3000));
 	return split;
 }
 
 /* What the first measurement shows beyond the doubt in the resistance is the profile's split. */
-static void observe_resistance(struct pg_pulse *pulse, struct pg_estimator *est, s64 ratio, s64 error)
+static void observe_resistance(struct pg_pulse *pulse, struct pg_estimator *est, s64 ratio,
+			       s64 error)
 {
 	const struct pg_estimate *estimate = &est->estimate;
 	s64 doubt = pg_div(estimate->resistance_error, estimate->resistance);
@@ -247,14 +252,18 @@ static void fuse(struct pg_pulse *pulse, struct pg_gauge *gauge, const struct pg
 			 PG_FIX(20));
 	observe_resistance(pulse, est, ratio, error);
 
-	/* With a current sensor the filter has seen this voltage; with no known load it is no news. */
+	/*
+	 * With a current sensor the filter has seen this voltage; with no known
+	 * load it is no news.
+	 */
 	if (est->mode != PG_MODE_INFERRING || !pulse->config.base_na)
 		return;
 	slope = pg_model_slope(&est->model, pulse->soc_pct, charged);
 	error_mv = pg_mul(pg_cell_mv(profile, drop_uv), pg_hypot(error, BASE_ERROR));
 	error_mv = pg_hypot(error_mv, pg_load_error_mv(profile, split.hidden_mv));
 	error_mv = pg_hypot(error_mv, pg_rest_error_mv(profile, pulse->soc_pct, slope));
-	pg_estimator_observe(est, PG_X_SOC, pulse->soc_pct, min(pg_div(error_mv, slope), PG_FULL_PCT));
+	pg_estimator_observe(est, PG_X_SOC, pulse->soc_pct,
+			     min(pg_div(error_mv, slope), PG_FULL_PCT));
 }
 
 void pg_pulse_finish(struct pg_pulse *pulse, struct pg_gauge *gauge,

@@ -65,14 +65,16 @@ void pg_renewal_age(struct pg_counter *counter, const struct pg_counter_input *i
 	root_hours = pg_sqrt(pg_div(elapsed_us, PG_HOUR_US));
 	/* A temperature that keeps moving one way adds its errors up, not their squares. */
 	kelvin = pg_sqrt(max(pg_square(pg_from_milli(input->temp_mdegc - counter->renewed_mdegc)) -
-			     pg_square(pg_from_milli(counter->blurred_mdegc - counter->renewed_mdegc)),
+			     pg_square(pg_from_milli(counter->blurred_mdegc -
+						     counter->renewed_mdegc)),
 			     0LL));
 
 	pg_pair_blur(&counter->pair,
 		     pg_mul(sleep_size_na(counter), pg_hypot(pg_mul(SLEEP_DRIFT, root_hours),
 							     pg_mul(SLEEP_PER_KELVIN, kelvin))),
-		     pg_mul(pg_abs(counter->pair.event_nc), pg_hypot(pg_mul(EVENT_DRIFT, root_hours),
-								     pg_mul(EVENT_PER_KELVIN, kelvin))));
+		     pg_mul(pg_abs(counter->pair.event_nc),
+			    pg_hypot(pg_mul(EVENT_DRIFT, root_hours),
+				     pg_mul(EVENT_PER_KELVIN, kelvin))));
 	bound_pair(counter);
 	counter->blurred_us = counter->time_us;
 	if (kelvin)
@@ -112,7 +114,8 @@ enum pg_renewal pg_renewal_due(const struct pg_counter *counter,
 	/* A change of temperature matters as far as it has blurred the pair. */
 	if (warming_mdegc >= RENEW_MDEGC || (uncertain && warming_mdegc >= RENEW_MDEGC / 4))
 		return PG_RENEW_TEMPERATURE;
-	if (pg_abs(input->voltage_uv - counter->renewed_uv) > counter->renewed_uv / RENEW_VOLTAGE_SHARE)
+	if (pg_abs(input->voltage_uv - counter->renewed_uv) > counter->renewed_uv /
+	    RENEW_VOLTAGE_SHARE)
 		return PG_RENEW_VOLTAGE;
 	if (faster > 2 * slower + RATE_CHANGE_MIN)
 		return PG_RENEW_RATE;
@@ -141,7 +144,8 @@ s64 pg_renewal_learn(struct pg_counter *counter, const struct pg_counter_input *
 	bool known = 4 * pair->event_error_nc < pair->event_nc;
 	s64 event_nc = known ? pair->event_nc : div_s64(pg_abs(drawn_nc), max(events, 1LL));
 
-	asleep_nc = min(pg_muldiv(pg_abs(pair->sleep_na), length_us, PG_SECOND_US), pg_abs(drawn_nc));
+	asleep_nc = min(pg_muldiv(pg_abs(pair->sleep_na), length_us, PG_SECOND_US),
+			pg_abs(drawn_nc));
 	noise_nc = pg_hypot(pg_mul(pg_mul(event_nc, EVENT_SCATTER), pg_sqrt(PG_FIX(events))),
 			    pg_mul(events ? asleep_nc : drawn_nc, SLEEP_SCATTER));
 	noise_nc = pg_hypot(noise_nc, error_nc);

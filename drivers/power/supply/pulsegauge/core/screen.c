@@ -55,7 +55,8 @@ static void screen_temperature(struct pg_screen *screen, const struct pg_setting
 	if (settings->cold_mdegc < settings->hot_mdegc) {
 		screen->cold = temp->value < settings->cold_mdegc +
 					     screen->cold * TEMP_HYSTERESIS_MDEGC;
-		screen->hot = temp->value > settings->hot_mdegc - screen->hot * TEMP_HYSTERESIS_MDEGC;
+		screen->hot = temp->value > settings->hot_mdegc -
+			      screen->hot * TEMP_HYSTERESIS_MDEGC;
 	}
 }
 
@@ -93,7 +94,8 @@ void pg_screen_current(const struct pg_profile *profile, struct pg_sample *sampl
 static void cross_check(struct pg_screen *screen, const struct pg_profile *profile,
 			struct pg_sample *sample, s64 step_us)
 {
-	s64 step_uv = sample->voltage_uv.value - screen->last_uv, current_na = sample->current_na.value;
+	s64 step_uv = sample->voltage_uv.value - screen->last_uv;
+	s64 current_na = sample->current_na.value;
 	s64 step_c = pg_rate_c(profile, current_na - screen->last_na);
 	s64 drawn_pct = pg_mul(pg_rate_c(profile, max(-current_na, 0LL)),
 			       div_s64(pg_seconds(min(step_us, PG_MINUTE_US)), 36));

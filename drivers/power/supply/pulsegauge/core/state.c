@@ -27,10 +27,8 @@ struct state {
 };
 
 #define FIELD(name, low, high)	{ offsetof(struct state, name), low, high }
-#define DAY_FIELDS(n)							\
-	FIELD(days[n].harvested_pct, 0, PG_FIX(100000)),		\
-	FIELD(days[n].balance_pct, -PG_FIX(200), PG_FIX(200)),		\
-	FIELD(days[n].dip_pct, 0, PG_FIX(200))
+#define HARVEST_MAX_PCT		PG_FIX(100000)
+#define SWING_MAX_PCT		PG_FIX(200)
 
 /* The stored order. A value outside its range is refused, and none is written. */
 static const struct {
@@ -63,9 +61,15 @@ static const struct {
 	FIELD(split, 0, 2 * PG_ONE),
 	FIELD(harvested_nc, 0, S64_MAX / 2),
 	FIELD(day_count, 0, PG_HARVEST_DAYS),
-	DAY_FIELDS(0),
-	DAY_FIELDS(1),
-	DAY_FIELDS(2),
+	FIELD(days[0].harvested_pct, 0, HARVEST_MAX_PCT),
+	FIELD(days[0].balance_pct, -SWING_MAX_PCT, SWING_MAX_PCT),
+	FIELD(days[0].dip_pct, 0, SWING_MAX_PCT),
+	FIELD(days[1].harvested_pct, 0, HARVEST_MAX_PCT),
+	FIELD(days[1].balance_pct, -SWING_MAX_PCT, SWING_MAX_PCT),
+	FIELD(days[1].dip_pct, 0, SWING_MAX_PCT),
+	FIELD(days[2].harvested_pct, 0, HARVEST_MAX_PCT),
+	FIELD(days[2].balance_pct, -SWING_MAX_PCT, SWING_MAX_PCT),
+	FIELD(days[2].dip_pct, 0, SWING_MAX_PCT),
 };
 
 static s64 *field_of(struct state *state, size_t index)

@@ -19,7 +19,8 @@ void pg_supervisor_init(struct pg_supervisor *supervisor, const struct pg_superv
 
 static s64 model_prompt_mv(const struct pg_gauge *gauge)
 {
-	return max(pg_model_prompt_mv(&gauge->estimator.model, gauge->estimator.estimate.soc_pct), 1LL);
+	return max(pg_model_prompt_mv(&gauge->estimator.model, gauge->estimator.estimate.soc_pct),
+		   1LL);
 }
 
 void pg_supervisor_measured(struct pg_supervisor *supervisor, const struct pg_gauge *gauge,
@@ -49,13 +50,15 @@ static void set_levels(struct pg_supervisor *supervisor, const struct pg_gauge *
 	s64 peak_na = gauge->settings.peak_na ?: pg_current_na(profile, gauge->usable.peak_c);
 	s64 stored_pct = pg_div(supervisor->config.restart_ppm, PG_MILLION / 100), rest_uv;
 
-	supervisor->drop_uv = min(pg_muldiv(resistance_uohm(supervisor, gauge), peak_na, PG_OHMS_LAW),
+	supervisor->drop_uv = min(pg_muldiv(resistance_uohm(supervisor, gauge), peak_na,
+					    PG_OHMS_LAW),
 				  gauge->settings.cutoff_uv);
 	supervisor->enable_uv = gauge->settings.cutoff_uv + supervisor->config.margin_uv +
 				supervisor->drop_uv;
 	supervisor->restart_pct = min(gauge->usable.empty_pct + stored_pct, RESTART_MAX_PCT);
 	rest_uv = pg_battery_uv(profile, pg_model_rest_mv(model, supervisor->restart_pct, PG_ONE));
-	supervisor->restart_uv = stored_pct ? max(rest_uv, supervisor->enable_uv) : supervisor->enable_uv;
+	supervisor->restart_uv = stored_pct ? max(rest_uv, supervisor->enable_uv) :
+				 supervisor->enable_uv;
 }
 
 static void run_switch(struct pg_supervisor *supervisor, const struct pg_gauge *gauge, s64 step_us)
@@ -77,7 +80,8 @@ static void run_switch(struct pg_supervisor *supervisor, const struct pg_gauge *
 					    max(pg_mul(est->estimate.resistance,
 						       pg_model_load_mv(&est->model,
 									est->estimate.soc_pct,
-									est->dynamics.drive_c)), 0LL));
+									est->dynamics.drive_c)),
+						0LL));
 
 	pg_gate_step(&supervisor->gate, &levels, max(voltage_uv, 0LL), supervisor->drop_uv,
 		     !by_charge || est->estimate.soc_pct >= supervisor->restart_pct,
@@ -96,7 +100,8 @@ void pg_supervisor_step(struct pg_supervisor *supervisor, const struct pg_gauge 
 	}
 
 	set_levels(supervisor, gauge);
-	supervisor->empty_us = pg_gauge_is_empty(gauge) ? supervisor->empty_us + min(step_us, 4 * PG_SECOND_US) :
+	supervisor->empty_us = pg_gauge_is_empty(gauge) ?
+			       supervisor->empty_us + min(step_us, 4 * PG_SECOND_US) :
 						 0;
 	supervisor->power_off = supervisor->config.powers_off &&
 				supervisor->empty_us >= POWER_OFF_AFTER_US;
@@ -110,7 +115,8 @@ s64 pg_supervisor_interval_us(const struct pg_supervisor *supervisor)
 
 	if (gate->crossed && !gate->on && !gate->crossed_ms)
 		return supervisor->config.delay_us;
-	if ((gate->crossed && gate->on) || (supervisor->empty_us && supervisor->empty_us < PG_MINUTE_US))
+	if ((gate->crossed && gate->on) ||
+	    (supervisor->empty_us && supervisor->empty_us < PG_MINUTE_US))
 		return PG_SECOND_US;
 	return PG_DAY_US;
 }

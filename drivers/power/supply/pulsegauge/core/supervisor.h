@@ -55,7 +55,8 @@ void pg_supervisor_init(struct pg_supervisor *supervisor, const struct pg_superv
 void pg_supervisor_measured(struct pg_supervisor *supervisor, const struct pg_gauge *gauge,
 			    s64 resistance_uohm);
 
-void pg_supervisor_step(struct pg_supervisor *supervisor, const struct pg_gauge *gauge, s64 step_us);
+void pg_supervisor_step(struct pg_supervisor *supervisor, const struct pg_gauge *gauge,
+			s64 step_us);
 
 /* How long the next step can wait. */
 s64 pg_supervisor_interval_us(const struct pg_supervisor *supervisor);

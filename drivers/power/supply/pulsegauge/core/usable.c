@@ -46,7 +46,8 @@ static void watch_load(struct pg_usable *usable, const struct pg_flow *flow, s64
 	/* While charging, the last discharge is the best guess at the next. */
 	if (mean_c >= 0 || flow->load_off)
 		return;
-	usable->load_c = pg_lerp(usable->load_c, -mean_c, pg_settled(flow->step_us, LOAD_MEMORY_US));
+	usable->load_c = pg_lerp(usable->load_c, -mean_c,
+				 pg_settled(flow->step_us, LOAD_MEMORY_US));
 	if (!pg_is_valid(flow->input_online) || !flow->input_online.value)
 		usable->dark_load_c = pg_lerp(usable->dark_load_c ?: -mean_c, -mean_c,
 					      pg_settled(flow->step_us, LOAD_MEMORY_US));
@@ -75,7 +76,8 @@ static s64 find_empty_pct(const struct pg_usable *usable, const struct pg_estima
 			      pg_mul(est->estimate.resistance,
 				     pg_model_load_mv(model, PG_FIX(percent), drive_c));
 		if (headroom_mv >= 0)
-			return percent ? PG_FIX(percent) - pg_div(headroom_mv, headroom_mv - above_mv) :
+			return percent ?
+			       PG_FIX(percent) - pg_div(headroom_mv, headroom_mv - above_mv) :
 					 0;
 		above_mv = headroom_mv;
 	}
@@ -105,7 +107,8 @@ static s64 expected_end_pct(const struct pg_usable *usable, const struct pg_esti
 		return end_pct;
 	return max(end_pct, find_empty_pct(usable, est, settings, 0) +
 			    pg_mul(usable->stranded_pct,
-				   min(pg_div(usable->load_c * 5 / 4, usable->stranded_c), PG_ONE)));
+				   min(pg_div(usable->load_c * 5 / 4, usable->stranded_c),
+				       PG_ONE)));
 }
 
 /*
@@ -161,7 +164,8 @@ static void scan(struct pg_usable *usable, const struct pg_estimator *est,
 	span_pct = usable->full_pct - usable->empty_pct;
 	usable->mean_mv = 0;
 	for (i = 1; i < 8; i += 2)
-		usable->mean_mv += pg_model_rest_mv(model, usable->empty_pct + span_pct * i / 8, 0) / 4;
+		usable->mean_mv += pg_model_rest_mv(model, usable->empty_pct + span_pct * i / 8,
+						    0) / 4;
 }
 
 static s64 usable_pct(const struct pg_usable *usable, s64 soc_pct)
@@ -196,8 +200,9 @@ static s64 stride_pct(s64 shown_pct, s64 target_pct, s64 moved_pct, s64 step_us)
 	s64 stride = pg_mul(max(moved_pct, 0LL), min(pg_div(shown_pct, target_pct), PG_FIX(2)));
 
 	if (shown_pct < target_pct)
-		stride = pg_mul(stride, max(PG_ONE - pg_square(pg_div(target_pct - shown_pct, WAIT_PCT)),
-					    0LL));
+		stride = pg_mul(stride,
+				max(PG_ONE - pg_square(pg_div(target_pct - shown_pct, WAIT_PCT)),
+				    0LL));
 	else
 		stride += min(pg_mul(shown_pct - target_pct, pg_settled(step_us, CATCH_UP_US)),
 			      div_s64(pg_seconds(step_us), CATCH_UP_S_PER_PCT));
@@ -228,7 +233,8 @@ void pg_usable_update(struct pg_usable *usable, const struct pg_estimator *est,
 	moved_pct = pg_mul(pg_mul(mean_c, est->estimate.gain), div_s64(pg_seconds(step_us), 36));
 	moved_pct = pg_div(100 * moved_pct, usable->full_pct - usable->empty_pct);
 	fall_pct = stride_pct(shown_pct, target_pct, -moved_pct, step_us);
-	rise_pct = stride_pct(PG_FULL_PCT - shown_pct, PG_FULL_PCT - target_pct, moved_pct, step_us);
+	rise_pct = stride_pct(PG_FULL_PCT - shown_pct, PG_FULL_PCT - target_pct, moved_pct,
+			      step_us);
 	rise_pct = min(rise_pct, pg_mul(max(moved_pct, 0LL), RISE_OVER_CHARGE) +
 				 div_s64(pg_seconds(step_us), RISE_S_PER_PCT));
 	if (est->mode == PG_MODE_INFERRING)
@@ -241,7 +247,8 @@ void pg_usable_update(struct pg_usable *usable, const struct pg_estimator *est,
 		shown_pct = PG_FULL_PCT;
 	} else if (status == PG_STATUS_CHARGING) {
 		/* 100 is for a charge that has ended. */
-		shown_pct = usable->settled ? max(min(shown_pct + rise_pct, PG_FIX(99)), shown_pct) :
+		shown_pct = usable->settled ?
+			    max(min(shown_pct + rise_pct, PG_FIX(99)), shown_pct) :
 					      min(target_pct, PG_FIX(99));
 	} else if (!usable->settled) {
 		shown_pct = usable->jumped_pct < 0 ? min(target_pct, shown_pct) : target_pct;

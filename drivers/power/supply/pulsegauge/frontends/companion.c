@@ -18,7 +18,8 @@
 
 static int fetch(struct pg_companion *companion, u16 *words)
 {
-	int attempts = 4, err = regmap_write(companion->regmap, PGC_REG_COMMAND, PGC_COMMAND_SAMPLE);
+	int attempts = 4;
+	int err = regmap_write(companion->regmap, PGC_REG_COMMAND, PGC_COMMAND_SAMPLE);
 
 	/* Saving its settings keeps it busy for longer. */
 	for (; !err; msleep(50)) {
@@ -51,7 +52,8 @@ static void take_counts(struct pg_companion *companion, const u16 *words)
 	if (reset || READING(FLAGS) & PGC_FLAG_SILENCE)
 		companion->in_step = false;
 	companion->resetting = reset &&
-			       regmap_write(companion->regmap, PGC_REG_COMMAND, PGC_COMMAND_CLEAR_RESET);
+			       regmap_write(companion->regmap, PGC_REG_COMMAND,
+					    PGC_COMMAND_CLEAR_RESET);
 
 	if (events && events != counts->events)
 		counts->event_us = edge_time_us(companion, now_us, READING(EVENT_AGE_S));
@@ -81,7 +83,8 @@ static void pg_companion_read(struct pg_frontend *frontend, bool counter_on,
 	int err = fetch(companion, words);
 
 	sample->voltage_uv = to_reading(companion, &companion->voltage, err, READING(VOLTAGE));
-	sample->temp_mdegc = to_reading(companion, &companion->temperature, err, READING(TEMPERATURE));
+	sample->temp_mdegc = to_reading(companion, &companion->temperature, err,
+					READING(TEMPERATURE));
 	readings->input_uv = to_reading(companion, &companion->input, err, READING(INPUT));
 	if (counter_on)
 		sample->current_na = to_reading(companion, &companion->amps, err, READING(CURRENT));
@@ -133,7 +136,8 @@ static int identify(struct pg_companion *companion)
 		unsigned int gives;
 	} features[] = {
 		{ "pulsegauge,input-divider-ohms", PGC_CAN_INPUT, PG_CAN_INPUT_VOLTAGE },
-		{ "pulsegauge,temperature-sensor-microvolt", PGC_CAN_TEMPERATURE, PG_CAN_TEMPERATURE },
+		{ "pulsegauge,temperature-sensor-microvolt", PGC_CAN_TEMPERATURE,
+		  PG_CAN_TEMPERATURE },
 		{ "shunt-resistor-micro-ohms", PGC_CAN_CURRENT, PG_CAN_CURRENT },
 		{ "pulsegauge,counter-shunt-micro-ohms", PGC_CAN_COUNT, PG_CAN_TICKS },
 		{ "pulsegauge,count-events", PGC_CAN_COUNT, PG_CAN_EVENTS },
@@ -148,7 +152,8 @@ static int identify(struct pg_companion *companion)
 
 	err = regmap_bulk_read(companion->regmap, PGC_REG_IDENTITY, words, ARRAY_SIZE(words));
 	if (err || words[PGC_REG_IDENTITY] != PGC_IDENTITY)
-		return dev_err_probe(dev, err ?: -EINVAL, "no companion answers at the address in reg\n");
+		return dev_err_probe(dev, err ?: -EINVAL,
+				     "no companion answers at the address in reg\n");
 	if (words[PGC_REG_PROTOCOL] != PGC_PROTOCOL)
 		return dev_err_probe(dev, -EPROTONOSUPPORT,
 				     "the companion speaks protocol version %u, and this driver version %u\n",
@@ -177,8 +182,8 @@ static int read_wiring(struct pg_companion *companion)
 		return dev_err_probe(dev, -EINVAL, "pulsegauge,divider-ohms is required\n");
 	companion->reference_nv = REFERENCE_UV * 1000LL;
 	err = pg_read_divider(dev, "pulsegauge,divider-ohms", &companion->voltage) ?:
-	      pg_read_number(dev, dev_fwnode(dev), "pulsegauge,reference-microvolt", 500000, 5500000,
-			     1000, &companion->reference_nv) ?:
+	      pg_read_number(dev, dev_fwnode(dev), "pulsegauge,reference-microvolt", 500000,
+			     5500000, 1000, &companion->reference_nv) ?:
 	      pg_read_number(dev, dev_fwnode(dev), "pulsegauge,cut-delay-sec", 1, 3600, 1,
 			     &cut_delay_s) ?:
 	      pg_read_number(dev, dev_fwnode(dev), "pulsegauge,probe-capacitor-picofarads", 1000,
@@ -224,7 +229,8 @@ static int pg_companion_probe(struct i2c_client *client)
 	if (IS_ERR(companion->regmap))
 		return PTR_ERR(companion->regmap);
 
-	err = identify(companion) ?: read_wiring(companion) ?: devm_pg_register(&companion->frontend);
+	err = identify(companion) ?: read_wiring(companion) ?:
+	      devm_pg_register(&companion->frontend);
 	if (err || client->irq <= 0)
 		return err;
 	err = devm_request_any_context_irq(dev, client->irq, alert_handler, IRQF_TRIGGER_FALLING,

@@ -12,7 +12,8 @@ static int exchange(struct i2c_client *client, u16 reg, const u8 *out, u8 *in, s
 	u8 request[PGC_FRAME_BYTES_MAX], reply[PGC_FRAME_BYTES_MAX], status;
 	struct i2c_msg messages[] = {
 		{ .addr = client->addr, .buf = request },
-		{ .addr = client->addr, .flags = I2C_M_RD, .buf = reply, .len = in ? bytes + 2 : 2 },
+		{ .addr = client->addr, .flags = I2C_M_RD, .buf = reply,
+		  .len = in ? bytes + 2 : 2 },
 	};
 	int attempt, err;
 

@@ -19,7 +19,8 @@ static int run_job(struct pg_companion *companion, enum pgc_command command, s64
 	for (polls = 0; !err && state == PGC_JOB_RUNNING; polls++) {
 		if (polls == OVERDUE_POLLS)
 			err = -ETIMEDOUT;
-		else if (!pg_sleep_until(companion->frontend.gauge, ktime_add_us(due, polls * poll_us)))
+		else if (!pg_sleep_until(companion->frontend.gauge,
+					 ktime_add_us(due, polls * poll_us)))
 			err = -EINTR;
 		else
 			err = regmap_read(companion->regmap, PGC_REG_JOB, &state);

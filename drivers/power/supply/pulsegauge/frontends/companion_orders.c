@@ -38,7 +38,8 @@ static bool has_moved(const u16 *now, const u16 *then, int step)
 	int reg;
 
 	for (reg = PGC_REG_OPTIONS; reg < PGC_REGISTERS; reg++, now++, then++)
-		if (abs(*now - *then) >= (reg >= PGC_REG_CUTOFF && reg <= PGC_REG_INPUT_LEVEL ? step : 1))
+		if (abs(*now - *then) >=
+		    (reg >= PGC_REG_CUTOFF && reg <= PGC_REG_INPUT_LEVEL ? step : 1))
 			return true;
 	return false;
 }
@@ -72,7 +73,8 @@ void pg_companion_apply(struct pg_frontend *frontend, const struct pg_orders *or
 	struct pg_companion *companion = to_companion(frontend);
 	u16 outputs[] = {
 		orders->counter_on && frontend->can & PG_CAN_TICKS,
-		orders->charge.enabled ? pg_rescale(orders->charge.setting_ppm, U16_MAX, PG_MILLION) : 0,
+		orders->charge.enabled ?
+			pg_rescale(orders->charge.setting_ppm, U16_MAX, PG_MILLION) : 0,
 	};
 	int err = 0;
 

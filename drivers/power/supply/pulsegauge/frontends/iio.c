@@ -126,11 +126,12 @@ static int get_channel(struct device *dev, enum source source, struct channel *c
 
 	iio = devm_iio_channel_get(dev, name);
 	if (IS_ERR(iio))
-		return dev_err_probe(dev, PTR_ERR(iio), "cannot get \"%s\" from io-channels\n", name);
+		return dev_err_probe(dev, PTR_ERR(iio), "cannot get \"%s\" from io-channels\n",
+				     name);
 	if (iio_get_channel_type(iio, &channel->type) < 0 ||
 	    (channel->type != own_types[source] && channel->type != IIO_VOLTAGE))
-		return dev_err_probe(dev, -EINVAL, "\"%s\" in io-channels measures something else\n",
-				     name);
+		return dev_err_probe(dev, -EINVAL,
+				     "\"%s\" in io-channels measures something else\n", name);
 
 	channel->iio = iio;
 	return 0;

@@ -173,7 +173,8 @@ static int pg_ina_configure(struct pg_frontend *frontend, struct pg_config *conf
 
 	if (config->charger.kind == PG_CHARGER_REGULATED)
 		ina->counting = PACE_LOOP;
-	else if (config->counter.kind || (config->gauge.poll_us && config->gauge.poll_us < PG_SECOND_US))
+	else if (config->counter.kind ||
+		 (config->gauge.poll_us && config->gauge.poll_us < PG_SECOND_US))
 		ina->counting = PACE_WINDOW;
 	else
 		ina->counting = PACE_STEADY;
@@ -216,7 +217,8 @@ static int pg_ina_probe(struct i2c_client *client)
 	if (!ina->shunt_uohm)
 		return dev_err_probe(dev, -EINVAL, "shunt-resistor-micro-ohms is required\n");
 
-	err = i2c_smbus_read_word_swapped(client, ina->chip->has_id ? INA226_MANUFACTURER : INA_CONFIG);
+	err = i2c_smbus_read_word_swapped(client,
+					  ina->chip->has_id ? INA226_MANUFACTURER : INA_CONFIG);
 	if (err < 0)
 		return dev_err_probe(dev, err, "nothing answers at the address in reg\n");
 	if (ina->chip->has_id && err != INA226_TI)
