@@ -28,6 +28,7 @@ struct sums {
 
 struct totals {
 	struct sums fitted;
+	struct sums generic;
 	double empty_runs;
 	double at_cutoff;
 	double left;
@@ -151,6 +152,8 @@ static int bench_cell(const char *data, const char *name, const json_t *cell, st
 		const struct sums *sums = &generic_sums[sensor];
 
 		figure(sums->error / sums->rows, "generic_%s_%s_mean", name, sensor_names[sensor]);
+		totals->generic.rows += sums->rows;
+		totals->generic.covered += sums->covered;
 		figure(sums->largest, "generic_%s_%s_largest", name, sensor_names[sensor]);
 	}
 	return 0;
@@ -220,6 +223,7 @@ int bench_accuracy(const char *data)
 
 	figure_at_least(100 * totals.fitted.covered / totals.fitted.rows, 90, "margin_coverage");
 	figure(totals.fitted.margin / totals.fitted.rows, "margin_mean");
+	figure(100 * totals.generic.covered / totals.generic.rows, "generic_margin_coverage");
 	figure(totals.empty_runs, "empty_runs");
 	figure_at_most(totals.at_cutoff / totals.empty_runs, 3, "empty_error");
 	figure(totals.left / totals.empty_runs, "empty_left_at_zero");

@@ -10,28 +10,29 @@
 static void append(struct recording *recording, const struct log_row *row, double counted_ah,
 		   size_t *room)
 {
-	struct point *point, *last;
+	const struct point before_all = { .time_s = row->time_s, .temp_c = PG_ROOM_MDEGC / 1e3F };
+	const struct point *last;
+	struct point *point;
 
 	recording->points = grow(recording->points, room, recording->count + 1, sizeof(*point));
 	point = &recording->points[recording->count];
-	last = recording->count ? point - 1 : NULL;
+	last = recording->count ? point - 1 : &before_all;
 	recording->count++;
 
 	*point = (struct point) {
 		.time_s = row->time_s,
 		.voltage_v = (float)row->voltage_v,
 		.current_a = (float)row->current_a,
-		.temp_c = last ? last->temp_c : PG_ROOM_MDEGC / 1e3F,
+		.temp_c = last->temp_c,
 	};
 	if (row->temperature_c >= PG_TEMP_MIN_MDEGC / 1e3 &&
 	    row->temperature_c <= PG_TEMP_MAX_MDEGC / 1e3) {
 		point->temp_c = (float)row->temperature_c;
 		recording->has_temperature = true;
 	}
-	if (last)
-		point->charge_ah = last->charge_ah + (isnan(counted_ah) ?
-				   row->current_a * (row->time_s - last->time_s) / 3600 :
-						      counted_ah);
+	if (isnan(counted_ah))
+		counted_ah = row->current_a * (row->time_s - last->time_s) / 3600;
+	point->charge_ah = last->charge_ah + counted_ah;
 }
 
 int recording_load(struct recording *recording, const char *path,

@@ -32,7 +32,7 @@ static inline u64 mul_u64_u64_div_u64(u64 a, u64 b, u64 divisor)
 static inline u64 mul_u64_u64_shr(u64 a, u64 b, unsigned int shift)
 {
 #ifdef __SIZEOF_INT128__
-	__uint128_t product = ((unsigned __int128)a * b) >> shift;
+	__uint128_t product = ((__uint128_t)a * b) >> shift;
 
 #ifdef PG_TRAP_OVERFLOW
 	if (product >> 63)

@@ -86,8 +86,7 @@ static s64 miss_mv(const struct pg_model *model, const struct pg_prior *prior,
 	/* The current before a start may have been larger, but seldom had the other sign. */
 	if (above_mv > 0 ? prior->history_c <= 0 : prior->history_c > 0)
 		history_c = 0;
-	*error_mv = pg_hypot(pg_rest_error_mv(model->profile, soc_pct,
-					      pg_model_slope(model, soc_pct, 0)),
+	*error_mv = pg_hypot(pg_rest_error_mv(model->profile, pg_model_slope(model, soc_pct, 0)),
 			     pg_mul(gap_mv, evidence->doubt));
 	*error_mv = pg_hypot(*error_mv, pg_mul(unseen_mv, history_c));
 	*error_mv = pg_hypot(*error_mv,

@@ -12,12 +12,12 @@
 
 /* The error that the model leaves in the charge, given the drop that it explains. */
 static s64 steady_error_pct(const struct pg_estimate *estimate, const struct pg_model *model,
-			    s64 soc_pct, s64 slope, s64 load_mv)
+			    s64 slope, s64 load_mv)
 {
 	s64 load_error_mv = pg_hypot(pg_load_error_mv(model->profile, load_mv),
 				     pg_mul(load_mv, estimate->resistance_error));
 
-	return min(pg_div(pg_hypot(pg_rest_error_mv(model->profile, soc_pct, slope), load_error_mv),
+	return min(pg_div(pg_hypot(pg_rest_error_mv(model->profile, slope), load_error_mv),
 			  slope),
 		   PG_FIX(30));
 }
@@ -44,8 +44,8 @@ void pg_infer_start(struct pg_estimate *estimate, struct pg_dynamics *dynamics,
 	else
 		pg_dynamics_advance(dynamics, PG_FIX(600), -BOOT_LOAD_C, -BOOT_LOAD_C);
 	error_pct = pg_hypot((high_pct - low_pct) / 2,
-			     steady_error_pct(estimate, model, soc_pct,
-					      pg_model_slope(model, soc_pct, 0), 0));
+			     steady_error_pct(estimate, model, pg_model_slope(model, soc_pct, 0),
+					      0));
 
 	/* A charge from before stands if the voltage allows it. */
 	if (estimate->soc_error_pct < error_pct &&
@@ -91,7 +91,7 @@ static s64 infer_once(struct pg_estimate *estimate, struct pg_dynamics *dynamics
 
 	/* An old error fades as fast as the cell's own curve drives it out. */
 	load_mv = pg_model_load_mv(model, soc_pct, dynamics->drive_c);
-	steady_pct = steady_error_pct(estimate, model, soc_pct, slope, load_mv);
+	steady_pct = steady_error_pct(estimate, model, slope, load_mv);
 	estimate->soc_error_pct = pg_lerp(estimate->soc_error_pct, steady_pct,
 					  pg_settled(pg_mul(slope, pct_per_c), total_mv));
 	return rate_c;

@@ -10,8 +10,7 @@
 
 /* Cells of one make differ in where the steps of their curve lie, and makes far more. */
 #define CURVE_PLACE_ERROR_PCT	PG_FRAC(50, 100)
-#define GENERIC_PLACE_ERROR_PCT	PG_FRAC(200, 100)
-#define GENERIC_ERROR_PCT	30
+#define GENERIC_PLACE_ERROR_PCT	PG_FRAC(150, 100)
 #define NOISE_FLOOR_MV		PG_FIX(8)
 #define NOISE_OF_LOAD		PG_FRAC(10, 100)
 
@@ -34,18 +33,12 @@ static const s64 state_range[PG_STATES][2] = {
 	[PG_X_LOAD_ERROR] = { -PG_FIX(6), PG_FIX(6) },
 };
 
-s64 pg_rest_error_mv(const struct pg_profile *profile, s64 soc_pct, s64 slope)
+s64 pg_rest_error_mv(const struct pg_profile *profile, s64 slope)
 {
-	s64 level_mv = pg_from_milli(profile->rest_error_uv);
 	s64 place_pct = profile->origin >= PG_ORIGIN_PARTIAL ? CURVE_PLACE_ERROR_PCT :
 							      GENERIC_PLACE_ERROR_PCT;
 
-	/* All makes are charged to one voltage, and their curves part on the way down. */
-	if (profile->origin == PG_ORIGIN_GENERIC)
-		level_mv = pg_mul(level_mv, PG_ONE +
-				  div_s64(pg_clamp(PG_FULL_PCT - soc_pct, 0, PG_FIX(60)),
-					  GENERIC_ERROR_PCT));
-	return pg_hypot(level_mv, pg_mul(slope, place_pct));
+	return pg_hypot(pg_from_milli(profile->rest_error_uv), pg_mul(slope, place_pct));
 }
 
 s64 pg_load_error_mv(const struct pg_profile *profile, s64 load_mv)
@@ -201,7 +194,7 @@ s64 pg_kalman_correct(struct pg_kalman *filter, const struct pg_model *model,
 	h[PG_X_HISTORY] = pg_clamp(pg_mul(x[PG_X_RESISTANCE],
 					  pg_model_load_mv(model, soc_pct, evidence->unseen)),
 				   0, PG_FIX(3000));
-	h[PG_X_REST_ERROR] = pg_rest_error_mv(model->profile, soc_pct, h[PG_X_SOC]);
+	h[PG_X_REST_ERROR] = pg_rest_error_mv(model->profile, h[PG_X_SOC]);
 	if (evidence->doubt) {
 		gap_mv = pg_model_rest_mv(model, soc_pct, PG_ONE) -
 			 pg_model_rest_mv(model, soc_pct, 0);

@@ -74,7 +74,7 @@ s64 pg_kalman_correct(struct pg_kalman *filter, const struct pg_model *model,
 s64 pg_kalman_observe(struct pg_kalman *filter, enum pg_state state, s64 value, s64 error);
 
 /* The standard error of the rest voltage, where the curve has @slope. */
-s64 pg_rest_error_mv(const struct pg_profile *profile, s64 soc_pct, s64 slope);
+s64 pg_rest_error_mv(const struct pg_profile *profile, s64 slope);
 
 /* The standard error of a drop under load. */
 s64 pg_load_error_mv(const struct pg_profile *profile, s64 load_mv);

@@ -261,7 +261,7 @@ static void fuse(struct pg_pulse *pulse, struct pg_gauge *gauge, const struct pg
 	slope = pg_model_slope(&est->model, pulse->soc_pct, charged);
 	error_mv = pg_mul(pg_cell_mv(profile, drop_uv), pg_hypot(error, BASE_ERROR));
 	error_mv = pg_hypot(error_mv, pg_load_error_mv(profile, split.hidden_mv));
-	error_mv = pg_hypot(error_mv, pg_rest_error_mv(profile, pulse->soc_pct, slope));
+	error_mv = pg_hypot(error_mv, pg_rest_error_mv(profile, slope));
 	pg_estimator_observe(est, PG_X_SOC, pulse->soc_pct,
 			     min(pg_div(error_mv, slope), PG_FULL_PCT));
 }

@@ -5,6 +5,7 @@
 #define LOW_PERCENT		15
 /* Two standard errors. */
 #define MARGIN_ERRORS		2
+#define CURVE_ERROR_MAX_PCT	PG_FIX(8)
 #define TIME_MAX_SEC		(20LL * 365 * 86400)
 /* The charge that a constant-voltage tail adds, and how much slower it comes. */
 #define TAIL_PPM		100000
@@ -44,6 +45,20 @@ static enum pg_level level_of(const struct pg_gauge *gauge, const struct pg_repo
 										PG_LEVEL_NORMAL;
 }
 
+/* The filter lets the curve's error fade, but a generic curve is wrong for good below full. */
+static s64 soc_error_pct(const struct pg_gauge *gauge)
+{
+	const struct pg_estimator *est = &gauge->estimator;
+	s64 soc_pct = est->estimate.soc_pct, curve_pct;
+
+	if (gauge->profile.origin != PG_ORIGIN_GENERIC || est->mode != PG_MODE_COUNTING)
+		return est->estimate.soc_error_pct;
+	curve_pct = pg_div(pg_from_milli(gauge->profile.rest_error_uv),
+			   pg_model_slope(&est->model, soc_pct, 0));
+	return pg_hypot(est->estimate.soc_error_pct,
+			min(curve_pct, min((PG_FULL_PCT - soc_pct) / 4, CURVE_ERROR_MAX_PCT)));
+}
+
 static void report_charge(const struct pg_gauge *gauge, struct pg_report *report)
 {
 	const struct pg_estimate *estimate = &gauge->estimator.estimate;
@@ -55,7 +70,7 @@ static void report_charge(const struct pg_gauge *gauge, struct pg_report *report
 	report->capacity_ppm = to_ppm(usable->shown_pct);
 	report->capacity_percent = pg_round(usable->shown_pct);
 	report->soc_ppm = to_ppm(estimate->soc_pct);
-	report->margin_ppm = to_ppm(min(MARGIN_ERRORS * estimate->soc_error_pct, PG_FULL_PCT));
+	report->margin_ppm = to_ppm(min(MARGIN_ERRORS * soc_error_pct(gauge), PG_FULL_PCT));
 	report->margin_percent = ((s32)report->margin_ppm + 9999) / 10000;
 	report->health_ppm = to_ppm(100 * health);
 	report->cycles = (s32)(gauge->drawn_pct >> PG_SHIFT) / 100;

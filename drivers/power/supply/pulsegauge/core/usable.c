@@ -18,6 +18,8 @@
 /* Being late with good news is harmless, so a rise catches up gently. */
 #define RISE_OVER_CHARGE	PG_FRAC(14, 10)
 #define RISE_S_PER_PCT		300
+/* A first estimate is rough, and is not held on to like that. */
+#define FIRST_GUESS_US		(7 * PG_MINUTE_US)
 #define SPAN_MIN_PCT		PG_FIX(5)
 /* Above every level at which upower acts. */
 #define GRACE_PCT		PG_FIX(6)
@@ -235,8 +237,10 @@ void pg_usable_update(struct pg_usable *usable, const struct pg_estimator *est,
 	fall_pct = stride_pct(shown_pct, target_pct, -moved_pct, step_us);
 	rise_pct = stride_pct(PG_FULL_PCT - shown_pct, PG_FULL_PCT - target_pct, moved_pct,
 			      step_us);
-	rise_pct = min(rise_pct, pg_mul(max(moved_pct, 0LL), RISE_OVER_CHARGE) +
-				 div_s64(pg_seconds(step_us), RISE_S_PER_PCT));
+	usable->age_us = usable->settled ? min(usable->age_us + step_us, FIRST_GUESS_US) : 0;
+	if (usable->age_us == FIRST_GUESS_US)
+		rise_pct = min(rise_pct, pg_mul(max(moved_pct, 0LL), RISE_OVER_CHARGE) +
+					 div_s64(pg_seconds(step_us), RISE_S_PER_PCT));
 	if (est->mode == PG_MODE_INFERRING)
 		rise_pct = est->rate_c < 0 ? 0 :
 			   min(rise_pct, div_s64(pg_seconds(step_us), INFERRED_S_PER_PCT));

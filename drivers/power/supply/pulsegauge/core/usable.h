@@ -30,6 +30,7 @@
  * @miss_mv: the mean of @last_miss_mv
  * @since_scan_us: age of @empty_pct
  * @under_us: how long the voltage has been below the cut-off, or -1
+ * @age_us: time since @shown_pct last jumped
  * @grace_us: what is left of the time in which the saved state may still arrive
  * @restored: @shown_pct comes from a saved state, and stands if it is near
  * @jumped_pct: how the charge has moved in a gap; @shown_pct may jump only that way
@@ -55,6 +56,7 @@ struct pg_usable {
 	s64 miss_mv;
 	s64 since_scan_us;
 	s64 under_us;
+	s64 age_us;
 	s64 grace_us;
 	s64 jumped_pct;
 	bool restored;
