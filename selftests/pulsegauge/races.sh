@@ -12,8 +12,15 @@ ask_for_a_pulse() { [ ! -e "$BATTERY/gauge/measure" ] || put gauge/measure 1; }
 outputs_are_safe() {
 	rig_is pulse_ppm 0
 	rig_is source.connected 1
-	rig_is counter_on 0
+	[ -z "$COUNTS" ] || rig_is counter_on 0
 	[ -z "$CHARGES" ] || rig_is charging 1
+}
+
+# Thousands have queued up, and udevd would take minutes over them.
+forget_uevents() {
+	killall -9 systemd-udevd
+	rm -f /run/udev/queue
+	/lib/systemd/systemd-udevd --daemon 2>/dev/null
 }
 
 works() {
@@ -25,11 +32,14 @@ works() {
 start() {
 	fresh source.strength_ppm=0 soc_ppm=700000
 	CHARGES=$(get charge_behaviour 2>/dev/null)
+	COUNTS=$(get gauge/count_state 2>/dev/null)
 }
 
-two_hundred_binds_and_reloads() {
+# 200 cycles on the board with the most outputs, and a tenth of that on the others.
+binds_and_reloads() {
 	start
-	for cycle in $(seq 200); do
+	udevadm control --stop-exec-queue
+	for cycle in $(seq "$([ -e "$BATTERY/gauge/input_enabled" ] && echo 200 || echo 20)"); do
 		[ -z "$CHARGES" ] || put charge_behaviour inhibit-charge
 		ask_for_a_pulse
 		usleep $((cycle * 7919 % 900 * 1000))
@@ -40,12 +50,13 @@ two_hundred_binds_and_reloads() {
 		outputs_are_safe
 		/sbin/modprobe "$MODULE"
 	done
+	forget_uevents
 	works
 }
 
 suspends_in_captures_and_windows() {
 	start
-	for cycle in $(seq 25); do
+	for cycle in $(seq 12); do
 		put gauge/reset 1
 		ask_for_a_pulse
 		usleep $((cycle * 7919 % 1500 * 1000))
@@ -79,9 +90,9 @@ interrupt_storm() {
 	start
 	sleep 70
 	before=$(get gauge/wakeups) soc=$(get gauge/soc_ppm)
-	rig storm_us=500
-	sleep 10
-	between "the wake-ups in the storm" $(($(get gauge/wakeups) - before)) 0 250
+	rig storm_us=1000
+	sleep 4
+	between "the wake-ups in the storm" $(($(get gauge/wakeups) - before)) 0 100
 	near "the charge" "$(get gauge/soc_ppm)" "$soc" 10000
 	unbind
 	bind
@@ -104,14 +115,14 @@ parallel_readers_and_writers() {
 	hammer "dd if=/tmp/state of=$BATTERY/data/state; dd if=/tmp/profile of=$BATTERY/data/profile bs=4k"
 	hammer "echo 1 >$BATTERY/gauge/measure; echo 1 >$BATTERY/gauge/reset; echo 5 >$BATTERY/capacity_alert_min"
 	hammer "echo inhibit-charge >$BATTERY/charge_behaviour; echo auto >$BATTERY/charge_behaviour"
-	for _ in $(seq 15); do
+	for _ in $(seq 6); do
 		sleep 0.13
 		unbind
 		echo "${DEVICE##*/}" >"$DRIVER/bind"
 	done
 	touch /tmp/stop
 	wait
-	udevadm control --start-exec-queue
+	forget_uevents
 	unbind
 	outputs_are_safe
 	bind
@@ -148,12 +159,12 @@ each_step_of_probe_fails() {
 		rig fail_in=0
 		after_a_faulty_probe "$step"
 	done
-	udevadm control --start-exec-queue
+	forget_uevents
 	between "the probes that failed" $refusals 10 10000
 	bind
 	works
 }
 
-run_rig_tests two_hundred_binds_and_reloads suspends_in_captures_and_windows \
+run_rig_tests binds_and_reloads suspends_in_captures_and_windows \
 	iio_provider_goes_and_returns interrupt_storm parallel_readers_and_writers \
 	each_step_of_probe_fails

@@ -281,7 +281,7 @@ Test(field, other_chemistry)
 		expect_between(board->report.capacity_percent, 85, 100);
 		while (board->report.capacity_percent) {
 			rig_board_run(board, RIG_MINUTE);
-			cr_assert(fabs(rig_board_error(board)) <= 1.5 *
+			cr_assert(fabs(rig_board_error(board)) <=
 				  board->report.margin_percent,
 				  "%s errs by %g", pg_chemistries[packs[i].chemistry].name,
 				  rig_board_error(board));

@@ -108,14 +108,23 @@ static int match_column(struct search *search, enum quantity quantity)
 	return rival;
 }
 
+static bool has_time(const struct search *search)
+{
+	const char *time = fields_at(search->fields, search->layout->columns[Q_TIME].index);
+
+	return is_value(time) || (clock_like(time) && strpbrk(time, "0123456789"));
+}
+
+static bool has_voltage(const struct search *search)
+{
+	return is_value(fields_at(search->fields, search->layout->columns[Q_VOLTAGE].index));
+}
+
 static bool is_data(const struct search *search)
 {
-	const struct column *columns = search->layout->columns;
-	const char *time = fields_at(search->fields, columns[Q_TIME].index);
-	const char *voltage = fields_at(search->fields, columns[Q_VOLTAGE].index);
+	const char *voltage = fields_at(search->fields, search->layout->columns[Q_VOLTAGE].index);
 
-	return (is_value(time) || (clock_like(time) && strpbrk(time, "0123456789"))) &&
-	       (is_value(voltage) || value_missing(voltage));
+	return has_time(search) && (has_voltage(search) || value_missing(voltage));
 }
 
 static int count_data(struct search *search)
@@ -128,6 +137,10 @@ static int count_data(struct search *search)
 			search->layout->first_row = line;
 			search->layout->width = search->fields->count;
 			count++;
+		} else if (count && search->fields->count == search->layout->width &&
+			   (has_time(search) || has_voltage(search))) {
+			/* A damaged first row is to be named, not passed over as a title. */
+			search->layout->first_row = line;
 		}
 	}
 	return count;

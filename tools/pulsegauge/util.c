@@ -26,7 +26,10 @@ void note_at(const char *path, long line, const char *format, ...)
 	va_start(args, format);
 	vsnprintf(message, sizeof(message), format, args);
 	va_end(args);
-	note("%s: line %ld: %s", path, line, message);
+	if (line > 0)
+		note("%s: line %ld: %s", path, line, message);
+	else
+		note("%s: %s", path, message);
 }
 
 static void *or_exit(void *memory)
