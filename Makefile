@@ -49,7 +49,7 @@ test:
 	@selftests/run-tests $(ONLY)
 
 test-all:
-	@selftests/run-tests all
+	@selftests/run-tests all $(ONLY)
 
 bench: build/bench firmware
 	@selftests/bench/run $(ONLY)

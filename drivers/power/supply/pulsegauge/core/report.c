@@ -29,7 +29,7 @@ static s64 energy_nwh(s64 charge_nc, s64 voltage_uv)
 	return pg_muldiv(charge_nc, voltage_uv, 3600 * PG_MILLION);
 }
 
-static enum pg_level level_of(const struct pg_gauge *gauge, const struct pg_report *report)
+static enum pg_capacity_level level_of(const struct pg_gauge *gauge, const struct pg_report *report)
 {
 	int critical_percent = max_t(int, gauge->settings.alert_percent, CRITICAL_PERCENT);
 

@@ -5,7 +5,7 @@
 
 #include "gauge.h"
 
-enum pg_level {
+enum pg_capacity_level {
 	PG_LEVEL_UNKNOWN,
 	PG_LEVEL_CRITICAL,
 	PG_LEVEL_LOW,
@@ -20,7 +20,7 @@ enum pg_level {
 struct pg_report {
 	enum pg_status status;
 	enum pg_health health;
-	enum pg_level level;
+	enum pg_capacity_level level;
 	enum pg_chemistry chemistry;
 	enum pg_origin origin;
 	enum pg_mode mode;
