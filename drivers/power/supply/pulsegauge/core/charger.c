@@ -214,7 +214,7 @@ static void run_direct(struct pg_charger *charger, struct pg_gauge *gauge, bool 
 	/* The over-charge comparator, with hysteresis. */
 	over = voltage_uv >= limit_uv ||
 	       (charger->over &&
-		voltage_uv > (charger->config.restart_uv ?: limit_uv - limit_uv / 25));
+		voltage_uv > (charger->config.restart_uv ?: limit_uv - div_s64(limit_uv, 25)));
 	if (over && tapers && charger->output.enabled &&
 	    gauge->estimator.estimate.soc_pct > PG_FIX(80))
 		finish(charger, gauge);
@@ -237,7 +237,7 @@ static void run_direct(struct pg_charger *charger, struct pg_gauge *gauge, bool 
  */
 static bool has_tapered(struct pg_charger *charger, const struct pg_law_input *law, s64 step_us)
 {
-	s64 term_na = charger->config.term_na ?: law->limit_na / 10, fall_na;
+	s64 term_na = charger->config.term_na ?: div_s64(law->limit_na, 10), fall_na;
 	bool first = !charger->earlier_na;
 
 	charger->taper_us += step_us;
@@ -251,7 +251,7 @@ static bool has_tapered(struct pg_charger *charger, const struct pg_law_input *l
 	charger->taper_us = 0;
 	if (first)
 		return false;
-	return charger->taper_na <= term_na ? fall_na <= term_na / 6 :
+	return charger->taper_na <= term_na ? 6 * fall_na <= term_na :
 	       charger->taper_na <= 3 * term_na && fall_na <= term_na / 64;
 }
 

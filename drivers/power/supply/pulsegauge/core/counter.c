@@ -162,7 +162,7 @@ static void learn_sleep(struct pg_counter *counter, const struct step *step)
 		pg_pair_learn(&counter->pair, length_us, 0, tick_nc, tick_nc / 16);
 	else if (step->events && !step->ticks &&
 		 pg_pair_error_nc(&counter->pair, length_us, 0) > tick_nc / 2)
-		pg_pair_learn(&counter->pair, length_us, 0, tick_nc / 2, tick_nc * 3 / 10);
+		pg_pair_learn(&counter->pair, length_us, 0, tick_nc / 2, div_s64(3 * tick_nc, 10));
 }
 
 static void count_window(struct pg_counter *counter, struct step *step)
@@ -229,7 +229,7 @@ static s64 finish_window(struct pg_counter *counter, struct step *step)
 {
 	struct pg_window *window = &counter->window;
 	s64 length_us = counter->time_us - window->since_us, tick_nc = counter->config.tick_nc;
-	s64 partial_nc = 0, error_nc = pg_abs(window->drawn_nc) / 100;
+	s64 partial_nc = 0, error_nc = div_s64(pg_abs(window->drawn_nc), 100);
 
 	/* Short of a tick, the integrator holds anything up to one: a half, within 0.29. */
 	if (counts_ticks(counter) && !ends_on_tick(counter, step))

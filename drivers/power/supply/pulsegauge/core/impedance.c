@@ -125,7 +125,8 @@ static enum pg_verdict analyse(const struct pg_capture *capture, struct pg_compl
 	pg_fft(bins, capture->count);
 	points[0] = step_at(capture, bins, 1);
 	first = pg_hypot(points[0].re, points[0].im);
-	noise = noise_of(capture, bins) * 22 / 7;	/* as a step, like the first harmonic */
+	/* As a step, like the first harmonic. */
+	noise = div_s64(22 * noise_of(capture, bins), 7);
 	/* Noise alone moves the mean of a period by this much. */
 	stray -= pg_mul(noise, pg_sqrt(PG_FIX(capture->periods)));
 	if (first > 4 * noise && stray > pg_mul(first, DISTURBANCE_MAX))

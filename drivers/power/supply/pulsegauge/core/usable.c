@@ -136,7 +136,7 @@ static void learn_end(struct pg_usable *usable, const struct pg_estimator *est,
 	} else if (usable->ended) {
 		/* It may turn out that the estimate was too high, and the cell truly empty. */
 		usable->stranded_pct = min(usable->stranded_pct, soc_pct);
-	} else if (at_cutoff && usable->under_us < 0 && before_mv < usable->last_miss_mv / 3) {
+	} else if (at_cutoff && usable->under_us < 0 && 3 * before_mv < usable->last_miss_mv) {
 		usable->stranded_pct = max(soc_pct - find_empty_pct(usable, est, settings, 0), 0LL);
 		usable->stranded_c = max(usable->load_c, 1LL);
 		usable->since_scan_us = SCAN_INTERVAL_US;
