@@ -136,7 +136,7 @@ s64 pg_current_na(const struct pg_profile *profile, s64 rate_c)
 
 s64 pg_charge_pct(const struct pg_profile *profile, s64 charge_nc)
 {
-	s64 most_nc = div_s64(100 * profile->capacity_nc, 10);
+	s64 most_nc = 10 * profile->capacity_nc;
 
 	return pg_div(100 * pg_clamp(charge_nc, -most_nc, most_nc),
 		      profile->capacity_nc);
