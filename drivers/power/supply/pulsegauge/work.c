@@ -255,7 +255,7 @@ static void run(struct work_struct *work)
 	spin_unlock_irq(&pg->schedule_lock);
 }
 
-static void halt(struct pg_device *pg)
+static void stop_work(struct pg_device *pg)
 {
 	spin_lock_irq(&pg->schedule_lock);
 	pg->running = false;
@@ -284,7 +284,7 @@ static void let_go(void *data)
 {
 	struct pg_device *pg = data;
 
-	halt(pg);
+	stop_work(pg);
 	mutex_lock(&pg->lock);
 	pg_charger_let_go(&pg->manager.charger, false);
 	pg->orders = (struct pg_orders) {
@@ -331,7 +331,7 @@ int pg_work_init(struct pg_device *pg)
 
 static void stop_running(void *pg)
 {
-	halt(pg);
+	stop_work(pg);
 }
 
 int pg_work_start(struct pg_device *pg)
@@ -365,7 +365,7 @@ static int pg_prepare(struct device *dev)
 {
 	struct pg_device *pg = dev_get_drvdata(dev);
 
-	halt(pg);
+	stop_work(pg);
 	spin_lock_irq(&pg->schedule_lock);
 	pg->suspending = true;
 	spin_unlock_irq(&pg->schedule_lock);
