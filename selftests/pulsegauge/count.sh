@@ -51,8 +51,8 @@ smaller_budget_buys_more_windows() {
 misfit_keeps_the_counter_on() {
 	fresh soc_ppm=900000
 	sleep 3600
-	for round in $(seq 60); do
-		rig load.base_na=$((round * round % 7 * 12000000 + 850000))
+	for round in $(seq 220); do
+		rig load.base_na=$((round * round % 7 * 12000000 + 6000000))
 		sleep 410
 		[ "$(get gauge/count_state)" != continuous ] || break
 	done

@@ -35,8 +35,9 @@ forecasts_from_the_daily_balance() {
 	is gauge/forecast_empty_sec -1
 	suspend_for 10
 	sleep 87000
-	near "the balance" "$(get gauge/daily_balance_nah)" -480000000 40000000
-	near "the hours left" $(($(get gauge/forecast_empty_sec) / 3600)) 62 10
+	# The first day's balance includes the error of the first guess, on the generic curve.
+	near "the balance" "$(get gauge/daily_balance_nah)" -480000000 80000000
+	near "the hours left" $(($(get gauge/forecast_empty_sec) / 3600)) 62 15
 }
 
 run_rig_tests charges_in_light_and_loses_nothing_at_night switch_opens_at_the_voltage_limit \

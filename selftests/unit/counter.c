@@ -108,6 +108,30 @@ Test(counter, renews_for_each_reason)
 	expect_near(board->manager.counter.pair.sleep_na, 5e6, 3e5);
 }
 
+Test(counter, load_that_does_not_fit_keeps_it_on_until_it_does)
+{
+	int seed, round;
+
+	for (seed = 1; seed <= 40; seed++) {
+		struct rig_board *board = node(seed % 2);
+		const struct pg_counter *counter = &board->manager.counter;
+
+		board->world.seed = seed;
+		board->world.load.event_scatter_ppm = 100000;
+		rig_board_boot(board);
+		rig_board_run(board, RIG_HOUR + seed * RIG_MINUTE);
+		/* Nothing shows before the next window, which may be a day away. */
+		for (round = 1; round <= 220 && counter->state != PG_COUNTER_CONTINUOUS; round++) {
+			board->world.load.base_na = (round * round % 7 * 12 + 6) * RIG_MA;
+			rig_board_run(board, 410 * RIG_SECOND);
+		}
+		cr_expect_eq(counter->state, PG_COUNTER_CONTINUOUS, "seed %d", seed);
+		board->world.load.base_na = RIG_MA;
+		rig_board_run(board, 6 * RIG_HOUR);
+		cr_expect_eq(counter->state, PG_COUNTER_INTERMITTENT, "seed %d", seed);
+	}
+}
+
 Test(counter, stays_on_for_a_charger)
 {
 	struct rig_board *board = node(true);

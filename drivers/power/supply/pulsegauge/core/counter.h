@@ -129,7 +129,8 @@ struct pg_window {
  * @windows: how many have been learned from
  * @misfit: rises with each window that contradicts the pair, and falls otherwise
  * @contradicted: the last window did
- * @renewed_us: when it ended
+ * @checks_left: windows that are to follow soon, after a gross miss
+ * @renewed_us: when the last window ended
  * @gap_us: the time that the pair has stood in for the counter since then
  * @gap_events: and the events
  * @renewed_mdegc: the temperature then
@@ -157,6 +158,7 @@ struct pg_counter {
 	u32 windows;
 	int misfit;
 	bool contradicted;
+	int checks_left;
 	s64 renewed_us;
 	s64 gap_us;
 	s64 gap_events;

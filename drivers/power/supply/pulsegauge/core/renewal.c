@@ -20,6 +20,9 @@
 #define FIRST_WINDOWS		3
 
 #define CONTRADICTION		PG_FRAC(7, 2)
+/* After a gross miss, the windows that show whether it was one change or a wandering load. */
+#define CHECKS			6
+#define CHECK_EVERY_US		(7 * PG_MINUTE_US)
 #define MISFIT_STEP		4
 #define MISFIT_LIMIT		10
 #define MISFIT_MAX		16
@@ -109,7 +112,7 @@ enum pg_renewal pg_renewal_due(const struct pg_counter *counter,
 
 	if (counter->windows < FIRST_WINDOWS)
 		return PG_RENEW_START;
-	if (counter->contradicted)
+	if (counter->contradicted || (counter->checks_left && gap_us >= CHECK_EVERY_US))
 		return PG_RENEW_CONTRADICTION;
 	/* A change of temperature matters as far as it has blurred the pair. */
 	if (warming_mdegc >= RENEW_MDEGC || (uncertain && warming_mdegc >= RENEW_MDEGC / 4))
@@ -138,10 +141,11 @@ s64 pg_renewal_learn(struct pg_counter *counter, const struct pg_counter_input *
 		     s64 length_us, s64 drawn_nc, s64 error_nc)
 {
 	struct pg_pair *pair = &counter->pair;
-	s64 events = min(counter->window.events, 1LL << 24), asleep_nc, noise_nc, off_nc;
+	s64 events = min(counter->window.events, 1LL << 24), asleep_nc, noise_nc;
 	s64 expected_nc = pg_pair_charge_nc(pair, length_us, events);
 	s64 gap_nc = pg_pair_charge_nc(pair, counter->gap_us, counter->gap_events);
-	bool known = 4 * pair->event_error_nc < pair->event_nc;
+	s64 off_nc = pg_abs(drawn_nc - expected_nc);
+	bool known = 4 * pair->event_error_nc < pair->event_nc, missed;
 	s64 event_nc = known ? pair->event_nc : div_s64(pg_abs(drawn_nc), max(events, 1LL));
 
 	asleep_nc = min(pg_muldiv(pg_abs(pair->sleep_na), length_us, PG_SECOND_US),
@@ -154,7 +158,6 @@ s64 pg_renewal_learn(struct pg_counter *counter, const struct pg_counter_input *
 							noise_nc)) > CONTRADICTION;
 	if (counter->contradicted) {
 		/* Either number may have jumped by enough to explain it all. */
-		off_nc = pg_abs(drawn_nc - expected_nc);
 		pg_pair_blur(pair, min(pg_muldiv(off_nc, PG_SECOND_US, max(length_us, 1LL)),
 				       events ? sleep_size_na(counter) : counter->capacity_nc),
 			     events ? div_s64(off_nc, events) : 0);
@@ -164,8 +167,13 @@ s64 pg_renewal_learn(struct pg_counter *counter, const struct pg_counter_input *
 	bound_pair(counter);
 
 	counter->windows++;
+	/* A pair that has been blurred contradicts nothing, so a gross miss counts as well. */
+	missed = counter->windows > FIRST_WINDOWS && off_nc > 3 * noise_nc &&
+		 off_nc > min(pg_abs(drawn_nc), pg_abs(expected_nc)) >> !!events;
+	counter->checks_left = missed ? CHECKS : max(counter->checks_left - 1, 0);
 	/* No load charges the cell, and a charger follows no count of wake-ups. */
-	judge_fit(counter, counter->contradicted || drawn_nc < -2 * error_nc);
+	judge_fit(counter, counter->contradicted || missed || drawn_nc < -2 * error_nc);
+	counter->contradicted |= missed;
 	counter->renewed_us = counter->time_us;
 	counter->renewed_mdegc = input->temp_mdegc;
 	counter->blurred_mdegc = input->temp_mdegc;
