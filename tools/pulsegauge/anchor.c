@@ -8,6 +8,9 @@
 /* A charge must move this share of the largest swing to count as one. */
 #define CHARGE_SHARE_MIN	0.05
 #define EMPTY_WITHIN		0.01
+#define HELD_BACK_MAX_PCT	3
+#define STILL_C			0.005
+#define SLOW_C			0.12
 #define TAPERED_C		0.16
 #define RESTING_C		0.05
 #define SEARCH_POINTS		2000
@@ -182,13 +185,40 @@ static void anchor_at_full(struct scale *scale, struct recording *recording)
 	recording->was_full = true;
 }
 
+/*
+ * A load empties the surface first, so a slow discharge would have given more.
+ * The voltage of a rest at the end tells roughly how much, unless a log has shown it.
+ */
+static double held_back_pct(struct scale *scale, const struct point *deepest)
+{
+	const struct pg_profile *profile = &scale->fitting->profile;
+	const struct recording *recording;
+	const struct point *point;
+	double left_pct = 0;
+
+	for_each_recording(recording, scale->fitting) {
+		for_each_point(point, recording) {
+			double rate_c = rate_of(scale, point);
+
+			if (point->voltage_v <= profile->empty_uv * 1.03e-6 && rate_c < -STILL_C &&
+			    rate_c > -SLOW_C)
+				return 0;
+			if (recording->anchored && fabs(rate_c) < STILL_C &&
+			    point->charge_ah < deepest->charge_ah + EMPTY_WITHIN * scale->swing_ah)
+				left_pct = fmax(left_pct, generic_pct(scale, point, true));
+		}
+	}
+	return fmin(left_pct, HELD_BACK_MAX_PCT);
+}
+
 /* The capacity is the deepest discharge from full, extended if it stopped short of empty. */
 static void size_from_full(struct scale *scale)
 {
 	struct fitting *fitting = scale->fitting;
 	const struct point *deepest = NULL, *high, *low, *point;
 	const struct recording *recording;
-	double left_pct = 0, lowest_v;
+	double left_pct, lowest_v;
+	bool emptied;
 
 	for_each_recording(recording, fitting) {
 		find_extremes(recording, &high, &low);
@@ -208,18 +238,18 @@ static void size_from_full(struct scale *scale)
 			if (recording->anchored &&
 			    point->charge_ah < deepest->charge_ah + EMPTY_WITHIN * scale->swing_ah)
 				lowest_v = fmin(lowest_v, point->voltage_v);
-	if (lowest_v <= fitting->profile.empty_uv * 1.03e-6)
+	emptied = lowest_v <= fitting->profile.empty_uv * 1.03e-6;
+	left_pct = emptied ? held_back_pct(scale, deepest) : generic_pct(scale, deepest, true);
+	if (emptied)
 		fitting->profile.empty_uv = max(to_s32(round(lowest_v * 100) * 1e4),
 						pg_chemistry_of(&fitting->profile)->dead_uv);
-	else
-		left_pct = generic_pct(scale, deepest, true);
 
 	if (fitting->capacity_ah > 0 || left_pct > 100 - SPAN_MIN_PCT)
 		return;
 	fitting->capacity_ah = -deepest->charge_ah / (1 - left_pct / 100);
 	if (left_pct >= 0.5)
 		fitting_assume(fitting,
-			       format_text("no log reaches empty; by the generic curve %.0f %% was left at the lowest point",
+			       format_text("no log reaches empty slowly; by the generic curve %.0f %% was left at the lowest point",
 					   left_pct));
 }
 
