@@ -8,7 +8,7 @@ SUBMAKE := $(MAKE) --no-print-directory $(if $(findstring j,$(MAKEFLAGS)),,$(JOB
 OVERLAYS := $(patsubst dt-bindings/overlays/%.dtso,build/overlays/%.dtbo, \
 	$(wildcard dt-bindings/overlays/*.dtso))
 
-export PREFIX DESTDIR
+export PREFIX DESTDIR ONLY
 
 all: modules tools
 
@@ -46,10 +46,10 @@ demo: $(if $(value LOG)$(value PROFILE),build/bench)
 	@selftests/vm/demo $(if $(value LOG)$(value PROFILE),"$$DEMO_LOG" "$$DEMO_PROFILE")
 
 test:
-	@selftests/run-tests $(ONLY)
+	@selftests/run-tests "$$ONLY"
 
 test-all:
-	@selftests/run-tests all $(ONLY)
+	@selftests/run-tests all "$$ONLY"
 
 bench: build/bench firmware
 	@selftests/bench/run $(ONLY)

@@ -10,8 +10,11 @@ SAVED=$STORE/$NAME
 start() { pulsegauge calibrate --load "$(heavier 250)" >/tmp/said 2>&1 & }
 
 sink_to() {
+	left=150
 	until [ "$(rig soc_ppm)" -le "$1" ] && [ -e "$SAVED/unfinished.csv" ]; do
-		kill -0 $! || fail "$(cat /tmp/said)"
+		if ! kill -0 $! || [ $((left -= 1)) = 0 ]; then
+			fail "at $(rig soc_ppm) ppm, $(get status): $(tail -n 5 /tmp/said)"
+		fi
 		sleep 120
 	done
 }
@@ -71,7 +74,7 @@ field_false_label() {
 	reads charge_full_design 950000 1050000
 	cp "$SAVED/profile" /tmp/profile
 	unbind
-	rig soc_ppm=980000 load.base_na=600000000
+	rig soc_ppm=900000 load.base_na=500000000
 	bind
 	start
 	sink_to 600000

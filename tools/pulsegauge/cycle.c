@@ -26,6 +26,7 @@
 #define LAST_RESTS		4
 /* The run ends this far above the cut-off, and before upower would shut the board down. */
 #define FLOOR_SHARE		1.015
+#define TOP_SHARE		0.99
 #define FLOOR_PERCENT		3
 #define BLIND_PATIENCE_S	120
 /* After a reboot nothing has counted, so the voltage has to show that the charge is the same. */
@@ -101,6 +102,16 @@ static int look(struct cycle *cycle)
 	return got;
 }
 
+/* A charger that finds the battery nearly full may end before the gauge has seen a taper. */
+static bool is_full(const struct device *device)
+{
+	return device_says(device, "status", "Full") ||
+	       (device_says(device, "status", "Not charging") &&
+		device_says(device, "health", "Good") &&
+		device_number(device, "voltage_now") >=
+		TOP_SHARE * device_number(device, "voltage_max_design"));
+}
+
 static int fill_up(struct cycle *cycle)
 {
 	const struct device *device = cycle->device;
@@ -111,7 +122,7 @@ static int fill_up(struct cycle *cycle)
 	     device_set_text(device, "charge_control_end_threshold", "100") ||
 	     behave(cycle, "auto")))
 		return -1;
-	while (!device_says(device, "status", "Full")) {
+	while (!is_full(device)) {
 		tell(cycle, device_says(device, "status", "Charging") ? "charging" :
 			    "waiting for the charger", "time_to_full_avg");
 		pause_s(ROW_EVERY_S);
