@@ -20,6 +20,18 @@
 #define STRAINED_TRUST		PG_FRAC(1, 10)
 #define STRAIN_LIMIT		PG_FIX(5)
 #define STRAIN_PATIENCE_S	PG_FIX(180)
+/* A run is worth returning to after the first, and replaces all before it after the second. */
+#define RUN_PROVEN_S		PG_FIX(180)
+#define RUN_SETTLED_S		PG_FIX(86400)
+#define AGREED_WITHIN_PCT	PG_FIX(5)
+#define BLIND_COUNT_ERROR	PG_FRAC(5, 100)
+/* With no current to vouch for it, a first voltage may have been a dip of this length. */
+#define DIP_S			PG_FIX(3)
+/* One that would shut the system down gets longer to show that. */
+#define LOW_DIP_S		PG_FIX(60)
+#define LOW_PCT			PG_FIX(10)
+/* No charger lifts a cell over its limit from below this. */
+#define HIGH_PCT		PG_FIX(85)
 
 void pg_estimator_init(struct pg_estimator *est, const struct pg_profile *profile,
 		       s64 offset_error_c)
@@ -45,6 +57,8 @@ void pg_estimator_init(struct pg_estimator *est, const struct pg_profile *profil
 	est->doubt = HYSTERESIS_DOUBT;
 	est->trust = 0;
 	est->counting_alone = false;
+	est->run = (struct pg_continuity) {};
+	est->earlier_s = 0;
 	pg_model_init(&est->model, profile, PG_ROOM_MDEGC);
 }
 
@@ -102,6 +116,18 @@ static void complete_evidence(struct pg_estimator *est)
 		est->evidence.unseen[term] = PG_ONE - pg_settled(age_s, pg_term_lag_s[term]);
 }
 
+static void give_account(struct pg_estimator *est, s64 voltage_mv)
+{
+	const struct pg_estimate *estimate = &est->estimate;
+	struct pg_account *account = &est->account;
+
+	account->rest_mv = pg_model_rest_mv(&est->model, estimate->soc_pct, est->dynamics.charged);
+	account->load_mv = pg_mul(estimate->resistance,
+				  pg_model_load_mv(&est->model, estimate->soc_pct,
+						   est->dynamics.drive_c));
+	account->miss_mv = voltage_mv - account->rest_mv - account->load_mv;
+}
+
 /* Begins counting from one reading, with @trust in the charge believed so far. */
 static void seed(struct pg_estimator *est, const struct pg_input *input, s64 trust)
 {
@@ -128,6 +154,64 @@ static void seed(struct pg_estimator *est, const struct pg_input *input, s64 tru
 	pg_bank_correct(&est->bank, &est->model, &est->evidence, true);
 	start_block(est);
 	est->mode = PG_MODE_COUNTING;
+	give_account(est, input->voltage_mv);
+	est->run = (struct pg_continuity) { est->account, est->account.miss_mv };
+}
+
+/* The same after a gap. A voltage that agrees with the charge from before it is no glitch. */
+static void seed_after_gap(struct pg_estimator *est, const struct pg_input *input, s64 trust)
+{
+	struct pg_estimate before = est->estimate;
+
+	seed(est, input, trust);
+	if (!trust)
+		return;
+	if (pg_abs(est->estimate.soc_pct - before.soc_pct) <= AGREED_WITHIN_PCT) {
+		est->run.lasted_s = RUN_PROVEN_S;
+	} else if (!est->earlier_s) {
+		est->earlier = before;
+		est->earlier_s = RUN_PROVEN_S;
+	}
+}
+
+/* A second break is most often the end of a fault, so what was learned in between is dropped. */
+static void mend_break(struct pg_estimator *est, const struct pg_input *input)
+{
+	bool returns = est->earlier_s;
+
+	if (returns) {
+		est->estimate = est->earlier;
+	} else {
+		est->earlier = est->estimate;
+		est->earlier_s = est->run.lasted_s >= RUN_PROVEN_S ? RUN_SETTLED_S : 0;
+	}
+	est->recanted = returns || !est->earlier_s;
+	seed(est, input, returns ? SAVED_TRUST : STRAINED_TRUST);
+}
+
+static void carry_earlier(struct pg_estimator *est, s64 moved_pct)
+{
+	struct pg_estimate *earlier = &est->earlier;
+
+	if (est->run.lasted_s >= est->earlier_s) {
+		est->earlier_s = 0;
+		return;
+	}
+	moved_pct = pg_mul(earlier->gain, moved_pct);
+	earlier->soc_pct = pg_clamp(earlier->soc_pct + moved_pct, 0, PG_FULL_PCT);
+	earlier->soc_error_pct = min(earlier->soc_error_pct +
+				     pg_mul(pg_abs(moved_pct), BLIND_COUNT_ERROR), PG_FULL_PCT / 2);
+}
+
+static void weigh_voltage(struct pg_estimator *est, const struct pg_input *input)
+{
+	s64 doubt = pg_div(est->estimate.resistance_error, est->estimate.resistance);
+
+	give_account(est, input->voltage_mv);
+	est->sequel = input->over_voltage ? PG_HELD_BACK :
+		      pg_continuity_step(&est->run, &est->account, doubt, input->step_s);
+	if (est->sequel == PG_CONTINUED)
+		add_evidence(est, input);
 }
 
 static void end_block(struct pg_estimator *est, const struct pg_input *input)
@@ -145,7 +229,7 @@ static void end_block(struct pg_estimator *est, const struct pg_input *input)
 	if (!input->has_voltage)
 		return;
 	if (input->unwatched)
-		seed(est, input, SAVED_TRUST);
+		seed_after_gap(est, input, SAVED_TRUST);
 	else if (est->strained_s >= STRAIN_PATIENCE_S)
 		seed(est, input, STRAINED_TRUST);
 }
@@ -175,10 +259,13 @@ static void count(struct pg_estimator *est, const struct pg_input *input)
 	est->motion.moved_pct += moved_pct;
 	est->motion.variance += pg_square(min(input->moved_error_pct, PG_FULL_PCT));
 	est->evidence.ahead_pct += moved_pct;
-	if (input->has_voltage)
-		add_evidence(est, input);
+	carry_earlier(est, moved_pct);
+	if (input->has_voltage && !input->unwatched)
+		weigh_voltage(est, input);
 
-	if (est->motion.elapsed_s >= BLOCK_S || input->unwatched)
+	if (est->sequel == PG_BROKEN)
+		mend_break(est, input);
+	else if (est->motion.elapsed_s >= BLOCK_S || input->unwatched)
 		end_block(est, input);
 	else
 		est->estimate.soc_pct = pg_clamp(est->corrected_pct +
@@ -198,8 +285,8 @@ static void coast(struct pg_estimator *est, s64 step_s)
 	est->mode = PG_MODE_WAITING;
 }
 
-/* The voltage after a pulse would be taken for the board's own load, so that goes on unchanged. */
-static void pass_pulse(struct pg_estimator *est, const struct pg_input *input)
+/* A voltage that a pulse or a fault has moved says nothing of the load, so that goes on as it was. */
+static void carry_on(struct pg_estimator *est, const struct pg_input *input)
 {
 	s64 moved_pct = pg_mul(est->rate_c, div_s64(min(input->step_s, PG_FIX(3600)), 36)) -
 			input->pulse_pct;
@@ -210,8 +297,33 @@ static void pass_pulse(struct pg_estimator *est, const struct pg_input *input)
 					 pg_mul(est->estimate.gain, moved_pct), 0, PG_FULL_PCT);
 }
 
+static void infer(struct pg_estimator *est, const struct pg_input *input)
+{
+	s64 step_s = input->step_s;
+
+	est->unsure_s = est->mode == PG_MODE_INFERRING ? max(est->unsure_s - step_s, -1LL) : -1;
+	if (est->unsure_s >= 0 && input->voltage_mv - est->first_mv > PG_JUMP_MV) {
+		est->recanted = true;
+		est->estimate = est->earlier;
+		est->dynamics = (struct pg_dynamics) { .charged = est->dynamics.charged };
+	}
+	if (est->mode == PG_MODE_WAITING || est->recanted) {
+		est->earlier = est->estimate;
+		est->earlier_s = 0;
+		est->first_mv = input->voltage_mv;
+		pg_infer_start(&est->estimate, &est->dynamics, &est->model, input->voltage_mv);
+		est->unsure_s = est->estimate.soc_pct < LOW_PCT ? LOW_DIP_S : DIP_S;
+		step_s = PG_ONE;
+	}
+	est->rate_c = pg_infer_step(&est->estimate, &est->dynamics, &est->model, input->voltage_mv,
+				    step_s);
+	est->mode = PG_MODE_INFERRING;
+}
+
 void pg_estimator_step(struct pg_estimator *est, const struct pg_input *input)
 {
+	est->sequel = PG_CONTINUED;
+	est->recanted = false;
 	pg_model_set_temperature(&est->model, input->temp_mdegc);
 
 	if (input->counted && (est->mode == PG_MODE_COUNTING || input->has_voltage)) {
@@ -220,20 +332,16 @@ void pg_estimator_step(struct pg_estimator *est, const struct pg_input *input)
 		else if (est->mode == PG_MODE_COUNTING)
 			count(est, input);
 		else
-			seed(est, input, est->mode == PG_MODE_WAITING ? est->trust : SAVED_TRUST);
+			seed_after_gap(est, input,
+				       est->mode == PG_MODE_WAITING ? est->trust : SAVED_TRUST);
 		est->rate_c = input->rate_c - div_s64(est->estimate.offset, 100);
 	} else if (!input->has_voltage) {
 		coast(est, input->step_s);
-	} else if (input->pulse_pct && est->mode == PG_MODE_INFERRING) {
-		pass_pulse(est, input);
+	} else if (est->mode == PG_MODE_INFERRING &&
+		   (input->pulse_pct || (input->over_voltage && est->estimate.soc_pct < HIGH_PCT))) {
+		carry_on(est, input);
 	} else {
-		if (est->mode == PG_MODE_WAITING)
-			pg_infer_start(&est->estimate, &est->dynamics, &est->model,
-				       input->voltage_mv);
-		est->rate_c = pg_infer_step(&est->estimate, &est->dynamics, &est->model,
-					    input->voltage_mv,
-					    est->mode == PG_MODE_WAITING ? PG_ONE : input->step_s);
-		est->mode = PG_MODE_INFERRING;
+		infer(est, input);
 	}
 }
 

@@ -7,6 +7,7 @@
 #define PG_CORE_ESTIMATOR_H
 
 #include "bank.h"
+#include "continuity.h"
 
 /**
  * struct pg_input - one step, in the model's units
@@ -19,6 +20,7 @@
  * @pulse_pct: drawn by the pulse load in this step, and in none of the above
  * @temp_mdegc: the best guess at the cell's temperature
  * @has_voltage: the voltage may correct the estimate
+ * @over_voltage: but it is too high for a cell of this kind, and fit only for a first guess
  * @counted: something measures or models the current
  * @count_only: once there is an estimate, only the count moves it
  * @unwatched: the load within this step is not known, as after a suspend
@@ -33,6 +35,7 @@ struct pg_input {
 	s64 pulse_pct;
 	s32 temp_mdegc;
 	bool has_voltage;
+	bool over_voltage;
 	bool counted;
 	bool count_only;
 	bool unwatched;
@@ -61,6 +64,14 @@ enum pg_mode {
  * @strained_s: how long no hypothesis has explained the voltage
  * @trust: the probability that @estimate holds, while waiting
  * @counting_alone: the bank is out of use
+ * @account: of the latest voltage, while counting
+ * @run: the readings that @estimate rests on
+ * @sequel: how the latest stood to them
+ * @recanted: it has shown the estimate before it to rest on false readings
+ * @earlier: the estimate from before the run began
+ * @earlier_s: it is counted on, and may be returned to, until the run is this long
+ * @first_mv: the voltage that inference began with
+ * @unsure_s: for how much longer that may turn out to have been a dip
  */
 struct pg_estimator {
 	struct pg_estimate estimate;
@@ -78,6 +89,14 @@ struct pg_estimator {
 	s64 strained_s;
 	s64 trust;
 	bool counting_alone;
+	struct pg_account account;
+	struct pg_continuity run;
+	enum pg_sequel sequel;
+	bool recanted;
+	struct pg_estimate earlier;
+	s64 earlier_s;
+	s64 first_mv;
+	s64 unsure_s;
 };
 
 /* @profile must outlive the estimator. @offset_error_c describes the current sensor. */

@@ -11,6 +11,8 @@
 #define BLIND_PATIENCE_US	(3 * PG_SECOND_US)
 /* A suspend that leaves less doubt than this is no reason to start afresh. */
 #define UNWATCHED_PCT		PG_ONE
+/* An estimate that starts again this far away is of another cell, or the old one was wrong. */
+#define ANOTHER_PCT		PG_FIX(10)
 #define IMPOSSIBLE_PCT		PG_FIX(150)
 #define CHARGED_WITHIN_PCT	PG_FIX(6)
 #define FLAT_PATIENCE_US	(45 * PG_MINUTE_US)
@@ -32,6 +34,8 @@ static void start(struct pg_gauge *gauge)
 
 	pg_estimator_init(&gauge->estimator, profile,
 			  pg_rate_c(profile, settings->offset_error_na));
+	pg_screen_set_battery(&gauge->screen, profile,
+			      pg_model_rated_uohm(&gauge->estimator.model));
 	pg_usable_init(&gauge->usable,
 		       gauge->started ? gauge->usable.grace_us : settings->grace_us);
 	gauge->judge = (struct pg_status_judge) {};
@@ -53,6 +57,7 @@ void pg_gauge_init(struct pg_gauge *gauge, const struct pg_profile *profile,
 	gauge->trend_c = 0;
 	gauge->counted_nc = 0;
 	gauge->blind_us = 0;
+	gauge->was_absent = false;
 	gauge->flat_us = 0;
 	pg_screen_init(&gauge->screen);
 	pg_gauge_reset(gauge);
@@ -122,6 +127,7 @@ static void describe_step(struct pg_gauge *gauge, const struct pg_sample *sample
 		.pulse_pct = pg_charge_pct(profile, sample->pulse_nc),
 		.temp_mdegc = gauge->screen.temp_mdegc,
 		.has_voltage = pg_is_valid(sample->voltage_uv),
+		.over_voltage = gauge->screen.health == PG_HEALTH_OVERVOLTAGE,
 		.count_only = gauge->settings.count_only,
 		.counted = pg_is_valid(sample->current_na) || pg_is_valid(sample->charge_nc),
 	};
@@ -229,6 +235,35 @@ static void judge(struct pg_gauge *gauge, s64 step_us, s64 idle_c)
 	watch_flat(gauge, step_us);
 }
 
+/* Whether the published figure owes nothing to the one before, the charge having @moved_pct. */
+static bool is_new_start(const struct pg_gauge *gauge, const struct pg_input *input, s64 moved_pct)
+{
+	if (input->unwatched || gauge->blind_us >= 5 * PG_MINUTE_US)
+		return true;
+	if (gauge->sample.asleep_us)
+		return pg_abs(moved_pct) > UNWATCHED_PCT;
+	if (gauge->was_absent)
+		return pg_abs(moved_pct) > ANOTHER_PCT;
+	/* Bad news may be a fault's, and can come gently: the cut-off is watched meanwhile. */
+	if (moved_pct < ANOTHER_PCT)
+		return false;
+	return gauge->estimator.recanted ||
+	       (gauge->estimator.sequel == PG_BROKEN && gauge->usable.shown_pct < ANOTHER_PCT);
+}
+
+static void start_anew(struct pg_gauge *gauge, s64 moved_pct)
+{
+	/* The end of a charge may have passed unseen. */
+	gauge->judge.tapered = gauge->judge.status == PG_STATUS_CHARGING &&
+			       gauge->estimator.estimate.soc_pct + CHARGED_WITHIN_PCT >
+			       gauge->usable.full_pct;
+	gauge->judge.plateau_mv = gauge->voltage_mv;
+	gauge->judge.status = PG_STATUS_UNKNOWN;
+	gauge->usable.jumped_pct = moved_pct;
+	gauge->usable.settled = false;
+	gauge->averaged_us = 0;
+}
+
 s64 pg_gauge_step_us(const struct pg_gauge *gauge, s64 time_us)
 {
 	return gauge->started ? pg_clamp(time_us - gauge->sample.time_us, 0, STEP_MAX_US) : 0;
@@ -259,25 +294,16 @@ void pg_gauge_step(struct pg_gauge *gauge, const struct pg_sample *raw)
 	if (!pg_is_valid(sample->voltage_uv)) {
 		gauge->quiet_us = 0;
 		gauge->blind_us = min(gauge->blind_us + step_us, PG_DAY_US);
+		gauge->was_absent |= gauge->screen.health == PG_HEALTH_NO_BATTERY;
 		if (gauge->blind_us >= BLIND_PATIENCE_US)
 			gauge->judge = (struct pg_status_judge) {};
 		return;
 	}
 
-	/* After a gap the first reading must already be right, so nothing is smoothed. */
-	if (input.unwatched || gauge->blind_us >= 5 * PG_MINUTE_US ||
-	    (sample->asleep_us && pg_abs(est->estimate.soc_pct - before_pct) > UNWATCHED_PCT)) {
-		/* The end of a charge may have passed unseen. */
-		gauge->judge.tapered = gauge->judge.status == PG_STATUS_CHARGING &&
-				       est->estimate.soc_pct + CHARGED_WITHIN_PCT >
-				       gauge->usable.full_pct;
-		gauge->judge.plateau_mv = gauge->voltage_mv;
-		gauge->judge.status = PG_STATUS_UNKNOWN;
-		gauge->usable.jumped_pct = est->estimate.soc_pct - before_pct;
-		gauge->usable.settled = false;
-		gauge->averaged_us = 0;
-	}
+	if (is_new_start(gauge, &input, est->estimate.soc_pct - before_pct))
+		start_anew(gauge, est->estimate.soc_pct - before_pct);
 	gauge->blind_us = 0;
+	gauge->was_absent = false;
 	update_means(gauge, step_us, idle_c);
 	if (gauge->mean_c < 0 && gauge->drawn_pct < PG_FIX(PG_MILLION * 100))
 		gauge->drawn_pct += min(pg_mul(pg_mul(-gauge->mean_c, est->estimate.gain),

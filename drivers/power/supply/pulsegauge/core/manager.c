@@ -146,7 +146,7 @@ static void step_counter(struct pg_manager *manager, const struct pg_readings *r
 		.hold_on = online && !manager->config.load_side,
 	};
 
-	pg_screen_current(&gauge->profile, &screened);
+	pg_screen_current(&gauge->screen, &gauge->profile, &screened);
 	pg_counter_step(&manager->counter, &input, output);
 	/* A sampled current has been calibrated already. */
 	if (manager->config.counter.kind == PG_COUNTER_TICKS) {

@@ -90,4 +90,10 @@ s64 pg_model_steady_mv(const struct pg_model *model, s64 soc_pct, s64 rate_c);
 /* The resistance that a load step meets within about a second. */
 s64 pg_model_prompt_mv(const struct pg_model *model, s64 soc_pct);
 
+/* The same for the whole battery at half charge, as a data sheet gives it. */
+static inline s64 pg_model_rated_uohm(const struct pg_model *model)
+{
+	return pg_resistance_uohm(model->profile, pg_model_prompt_mv(model, PG_FULL_PCT / 2));
+}
+
 #endif

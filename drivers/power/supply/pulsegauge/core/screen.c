@@ -5,6 +5,9 @@
 /* A cell has mass. An open or shorted thermistor jumps. */
 #define TEMP_JUMP_MDEGC		15000
 #define TEMP_SLEW_MDEGC_PER_S	200
+/* A broken one also stays where it is, so beyond these no wait makes a jump true. */
+#define TEMP_USUAL_LOW_MDEGC	(-25000)
+#define TEMP_USUAL_HIGH_MDEGC	65000
 #define TEMP_HYSTERESIS_MDEGC	3000
 
 /* Steps of current and voltage that are well clear of any sensor's noise. */
@@ -16,10 +19,25 @@
 #define STUCK_PCT		35
 #define STUCK_STEP_C		PG_FRAC(3, 10)
 #define STUCK_STEPS		8
+/* A step of current worth this much a cell moves any cell's voltage by a part of it, and soon. */
+#define FELT_UV			60000
+#define FELT_SHARE		10
+#define FELT_WITHIN_US		(3 * PG_SECOND_US)
 
 void pg_screen_init(struct pg_screen *screen)
 {
 	*screen = (struct pg_screen) { .temp_mdegc = PG_ROOM_MDEGC, .temp_age_us = -1 };
+}
+
+/* Half of the short-circuit current would halve the voltage. */
+void pg_screen_set_battery(struct pg_screen *screen, const struct pg_profile *profile,
+			   s64 rated_uohm)
+{
+	s64 half_uv = (s64)profile->discharged_uv[PG_CURVE_POINTS / 2] / 2 * profile->cells;
+
+	screen->limit_na = min(pg_current_na(profile, RATE_LIMIT_C),
+			       pg_muldiv(half_uv, PG_OHMS_LAW, rated_uohm));
+	screen->rated_uohm = rated_uohm;
 }
 
 static void fail(struct pg_reading *reading)
@@ -37,13 +55,14 @@ static void fail_outside(struct pg_reading *reading, s64 low, s64 high)
 static void screen_temperature(struct pg_screen *screen, const struct pg_settings *settings,
 			       struct pg_reading *temp, s64 step_us)
 {
+	bool usual = temp->value >= TEMP_USUAL_LOW_MDEGC && temp->value <= TEMP_USUAL_HIGH_MDEGC;
 	s64 reach_mdegc;
 
 	fail_outside(temp, PG_TEMP_MIN_MDEGC, PG_TEMP_MAX_MDEGC);
 	if (screen->temp_age_us >= 0) {
 		screen->temp_age_us = min(screen->temp_age_us + step_us, PG_DAY_US);
-		reach_mdegc = TEMP_JUMP_MDEGC +
-			      pg_muldiv(screen->temp_age_us, TEMP_SLEW_MDEGC_PER_S, PG_SECOND_US);
+		reach_mdegc = TEMP_JUMP_MDEGC + pg_muldiv(usual ? screen->temp_age_us : step_us,
+							  TEMP_SLEW_MDEGC_PER_S, PG_SECOND_US);
 		fail_outside(temp, screen->temp_mdegc - reach_mdegc,
 			     screen->temp_mdegc + reach_mdegc);
 	}
@@ -80,14 +99,38 @@ static bool is_believable(enum pg_health health)
 	return health == PG_HEALTH_GOOD || health == PG_HEALTH_OVERVOLTAGE;
 }
 
-void pg_screen_current(const struct pg_profile *profile, struct pg_sample *sample)
+void pg_screen_current(const struct pg_screen *screen, const struct pg_profile *profile,
+		       struct pg_sample *sample)
 {
-	s64 limit_na = pg_current_na(profile, RATE_LIMIT_C);
-
-	fail_outside(&sample->current_na, -limit_na, limit_na);
+	fail_outside(&sample->current_na, -screen->limit_na, screen->limit_na);
 	/* A host cannot be running on such a voltage, and the same chip measured the current. */
 	if (!is_believable(judge_voltage(profile, sample->voltage_uv)))
 		fail(&sample->current_na);
+}
+
+static bool current_is_stuck(const struct pg_screen *screen)
+{
+	return screen->unfelt_uv && screen->unfelt_us >= FELT_WITHIN_US;
+}
+
+/* A sensor whose lead has come off steps to one value, and stays there to the last bit. */
+static void watch_current(struct pg_screen *screen, int cells, const struct pg_sample *sample,
+			  s64 step_us)
+{
+	s64 step_na = sample->current_na.value - screen->last_na;
+
+	if (step_na) {
+		screen->unfelt_uv = pg_muldiv(pg_abs(step_na), screen->rated_uohm, PG_OHMS_LAW);
+		screen->before_uv = screen->last_uv;
+		screen->unfelt_us = 0;
+		step_us = 0;
+	}
+	if (current_is_stuck(screen))
+		return;
+	screen->unfelt_us = min(screen->unfelt_us + step_us, FELT_WITHIN_US);
+	if (screen->unfelt_uv < (s64)FELT_UV * cells ||
+	    FELT_SHARE * pg_abs(sample->voltage_uv.value - screen->before_uv) > screen->unfelt_uv)
+		screen->unfelt_uv = 0;
 }
 
 /* Each of the two sensors vouches for the other: a cell's voltage follows its current. */
@@ -109,10 +152,11 @@ static void cross_check(struct pg_screen *screen, const struct pg_profile *profi
 	else if (screen->unmoved < PG_ONE)
 		screen->unmoved += div_s64(drawn_pct, STUCK_PCT) +
 				   (pg_abs(step_c) > STUCK_STEP_C) * (PG_ONE / STUCK_STEPS);
+	watch_current(screen, profile->cells, sample, step_us);
 	screen->last_uv = sample->voltage_uv.value;
 	screen->last_na = current_na;
 
-	if (screen->reversal >= REVERSAL_PROVEN)
+	if (screen->reversal >= REVERSAL_PROVEN || current_is_stuck(screen))
 		fail(&sample->current_na);
 	if (screen->unmoved >= PG_ONE)
 		screen->health = PG_HEALTH_SENSOR_FAULT;
@@ -134,12 +178,11 @@ const char *pg_screen_fault(const struct pg_screen *screen, const struct pg_samp
 void pg_screen_sample(struct pg_screen *screen, const struct pg_profile *profile,
 		      const struct pg_settings *settings, struct pg_sample *sample, s64 step_us)
 {
-	s64 limit_na = pg_current_na(profile, RATE_LIMIT_C);
-	s64 limit_nc = min(pg_muldiv(limit_na, step_us + PG_SECOND_US, PG_SECOND_US),
+	s64 limit_nc = min(pg_muldiv(screen->limit_na, step_us + PG_SECOND_US, PG_SECOND_US),
 			   10 * profile->capacity_nc);
 
 	screen_temperature(screen, settings, &sample->temp_mdegc, step_us);
-	pg_screen_current(profile, sample);
+	pg_screen_current(screen, profile, sample);
 	fail_outside(&sample->charge_nc, -limit_nc, limit_nc);
 
 	screen->health = judge_voltage(profile, sample->voltage_uv);

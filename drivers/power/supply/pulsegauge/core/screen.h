@@ -21,6 +21,8 @@ enum pg_health {
 /**
  * struct pg_screen - what the screening remembers
  * @health: the verdict on the latest sample
+ * @limit_na: no larger current can be true
+ * @rated_uohm: the battery's resistance at half charge and room temperature
  * @temp_mdegc: the latest temperature that was believed
  * @temp_age_us: the time since then, or -1 if there was none
  * @cold: below the temperature window, with hysteresis
@@ -29,9 +31,14 @@ enum pg_health {
  * @last_na: the current that came with it
  * @reversal: rises when the voltage steps against the current, and falls when with it
  * @unmoved: how much has happened that should have moved the voltage, and did not
+ * @unfelt_uv: how far the current's last step should have moved it, until it does; else 0
+ * @before_uv: the voltage before that step
+ * @unfelt_us: the time since then
  */
 struct pg_screen {
 	enum pg_health health;
+	s64 limit_na;
+	s64 rated_uohm;
 	s32 temp_mdegc;
 	s64 temp_age_us;
 	bool cold;
@@ -40,15 +47,22 @@ struct pg_screen {
 	s64 last_na;
 	int reversal;
 	s64 unmoved;
+	s64 unfelt_uv;
+	s64 before_uv;
+	s64 unfelt_us;
 };
 
 void pg_screen_init(struct pg_screen *screen);
+
+void pg_screen_set_battery(struct pg_screen *screen, const struct pg_profile *profile,
+			   s64 rated_uohm);
 
 /* Which sensor the screening of @sample has found at fault, as a word. */
 const char *pg_screen_fault(const struct pg_screen *screen, const struct pg_sample *sample);
 
 /* The part of the screening that needs no memory, for readings that only a counter sees. */
-void pg_screen_current(const struct pg_profile *profile, struct pg_sample *sample);
+void pg_screen_current(const struct pg_screen *screen, const struct pg_profile *profile,
+		       struct pg_sample *sample);
 
 /* Marks as failed each reading of @sample that cannot be true. */
 void pg_screen_sample(struct pg_screen *screen, const struct pg_profile *profile,

@@ -7,6 +7,9 @@
 /* upower needs 50 s to notice and act, and then the system has to shut down. */
 #define SHUTDOWN_S		75
 #define CUTOFF_PATIENCE_US	(8 * PG_SECOND_US)
+/* After a dip, the voltage alone must show this much usable charge for this long. */
+#define BACK_PCT		PG_FIX(15)
+#define BACK_US			(30 * PG_SECOND_US)
 #define CATCH_UP_US		(2 * PG_MINUTE_US)
 #define CATCH_UP_S_PER_PCT	10
 /* The published figure waits for an estimate that is this far behind it. */
@@ -15,6 +18,7 @@
 #define INFERRED_S_PER_PCT	48
 /* The model's present miss is expected to last for this much charge. */
 #define MISS_REACH_PCT		PG_FIX(15)
+#define MISS_MAX_MV		PG_FIX(500)
 /* Being late with good news is harmless, so a rise catches up gently. */
 #define RISE_OVER_CHARGE	PG_FRAC(14, 10)
 #define RISE_S_PER_PCT		300
@@ -41,12 +45,26 @@ void pg_usable_set_full(struct pg_usable *usable, s64 full_pct)
 	usable->empty_pct = min(usable->empty_pct, full_pct - SPAN_MIN_PCT);
 }
 
-static void watch_load(struct pg_usable *usable, const struct pg_flow *flow, s64 mean_c)
+/* The current drawn, less any part that has left no trace in the voltage. */
+static s64 shown_load_c(const struct pg_estimator *est, s64 rate_c)
+{
+	s64 lacking_mv = est->account.miss_mv - PG_JUMP_MV / 2;
+
+	if (est->mode != PG_MODE_COUNTING || lacking_mv <= 0)
+		return -rate_c;
+	return -rate_c - min(pg_div(lacking_mv,
+				    pg_mul(est->estimate.resistance,
+					   pg_model_prompt_mv(&est->model, est->estimate.soc_pct))),
+			     PG_RATE_MAX_C);
+}
+
+static void watch_load(struct pg_usable *usable, const struct pg_estimator *est,
+		       const struct pg_flow *flow, s64 mean_c)
 {
 	if (!usable->settled && !usable->load_c)
 		usable->load_c = max(-mean_c, 0LL);
 	/* While charging, the last discharge is the best guess at the next. */
-	if (mean_c >= 0 || flow->load_off)
+	if (mean_c >= 0 || flow->load_off || est->sequel == PG_HELD_BACK)
 		return;
 	usable->load_c = pg_lerp(usable->load_c, -mean_c,
 				 pg_settled(flow->step_us, LOAD_MEMORY_US));
@@ -54,7 +72,7 @@ static void watch_load(struct pg_usable *usable, const struct pg_flow *flow, s64
 		usable->dark_load_c = pg_lerp(usable->dark_load_c ?: -mean_c, -mean_c,
 					      pg_settled(flow->step_us, LOAD_MEMORY_US));
 	usable->peak_c = max(pg_lerp(usable->peak_c, 0, pg_settled(flow->step_us, PEAK_MEMORY_US)),
-			     -flow->rate_c);
+			     shown_load_c(est, flow->rate_c));
 }
 
 /* The highest charge at which a peak on top of the usual load reaches the cut-off. */
@@ -84,15 +102,6 @@ static s64 find_empty_pct(const struct pg_usable *usable, const struct pg_estima
 		above_mv = headroom_mv;
 	}
 	return PG_FULL_PCT;
-}
-
-static s64 miss_mv(const struct pg_estimator *est, s64 voltage_mv)
-{
-	s64 soc_pct = est->estimate.soc_pct;
-	s64 load_mv = pg_model_load_mv(&est->model, soc_pct, est->dynamics.drive_c);
-
-	return pg_clamp(voltage_mv - pg_model_rest_mv(&est->model, soc_pct, 0) -
-			pg_mul(est->estimate.resistance, load_mv), -PG_FIX(500), PG_FIX(500));
 }
 
 /* Where the cut-off is expected: by the model and its present miss, or by the last discharge. */
@@ -125,8 +134,10 @@ static void learn_end(struct pg_usable *usable, const struct pg_estimator *est,
 	s64 before_mv = usable->last_miss_mv, soc_pct = est->estimate.soc_pct;
 	bool at_cutoff = flow->voltage_mv < cutoff_mv + cutoff_mv / 256;
 
+	if (est->sequel == PG_HELD_BACK)
+		return;
 	usable->last_miss_mv = est->mode == PG_MODE_COUNTING && flow->rate_c < 0 ?
-			       miss_mv(est, flow->voltage_mv) : 0;
+			       pg_clamp(est->account.miss_mv, -MISS_MAX_MV, MISS_MAX_MV) : 0;
 	if (status == PG_STATUS_CHARGING || status == PG_STATUS_FULL) {
 		/* A board that always stops before its cut-off would never unlearn it. */
 		if (!usable->ended && usable->neared_end)
@@ -155,7 +166,7 @@ static void scan(struct pg_usable *usable, const struct pg_estimator *est,
 	s64 span_pct;
 	int i;
 
-	usable->miss_mv = usable->last_miss_mv && !usable->ended ?
+	usable->miss_mv = usable->last_miss_mv && !usable->ended && usable->settled ?
 			  pg_lerp(usable->miss_mv, usable->last_miss_mv, PG_ONE / 3) : 0;
 	usable->reserve_pct = max(shutdown_pct, reserve_pct);
 	usable->since_scan_us = 0;
@@ -174,6 +185,30 @@ static s64 usable_pct(const struct pg_usable *usable, s64 soc_pct)
 {
 	return pg_clamp(100 * pg_div(soc_pct - usable->empty_pct,
 				     usable->full_pct - usable->empty_pct), 0, PG_FULL_PCT);
+}
+
+/*
+ * A cell that runs out sags to the cut-off. One that fell there for no known load,
+ * and is now far above it, has met a loose contact or a bad reading.
+ */
+static void watch_dip(struct pg_usable *usable, const struct pg_estimator *est, s64 cutoff_mv,
+		      const struct pg_flow *flow)
+{
+	bool is_back = flow->voltage_mv >= cutoff_mv &&
+		       usable->proven_pct - usable->empty_pct >= BACK_PCT;
+
+	if (flow->voltage_mv >= cutoff_mv) {
+		usable->above_mv = flow->voltage_mv;
+		usable->dipped &= usable->shown_pct < BACK_PCT;
+	} else if (usable->under_us < 0 && !usable->exhausted) {
+		usable->dipped = est->mode == PG_MODE_COUNTING ? est->sequel != PG_CONTINUED :
+				 usable->above_mv - flow->voltage_mv > 2 * PG_JUMP_MV;
+	}
+	usable->back_us = usable->dipped && is_back ? usable->back_us + flow->step_us : 0;
+	if (usable->back_us >= BACK_US) {
+		usable->dipped = false;
+		usable->settled = false;
+	}
 }
 
 /* The backstop: whatever the estimate says, a voltage that stays under the cut-off is empty. */
@@ -216,11 +251,13 @@ void pg_usable_update(struct pg_usable *usable, const struct pg_estimator *est,
 		      enum pg_status status, s64 mean_c)
 {
 	s64 shown_pct = usable->shown_pct, step_us = min(flow->step_us, PG_HOUR_US);
+	s64 cutoff_mv = pg_cell_mv(est->model.profile, settings->cutoff_uv);
 	s64 target_pct, moved_pct, fall_pct, rise_pct;
 
-	watch_load(usable, flow, mean_c);
+	watch_load(usable, est, flow, mean_c);
 	learn_end(usable, est, settings, flow, status);
-	watch_cutoff(usable, pg_cell_mv(est->model.profile, settings->cutoff_uv), flow, status);
+	watch_dip(usable, est, cutoff_mv, flow);
+	watch_cutoff(usable, cutoff_mv, flow, status);
 	usable->since_scan_us += step_us;
 	if (!usable->settled || usable->since_scan_us >= SCAN_INTERVAL_US)
 		scan(usable, est, settings, flow);

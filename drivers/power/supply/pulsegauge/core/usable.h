@@ -30,6 +30,9 @@
  * @miss_mv: the mean of @last_miss_mv
  * @since_scan_us: age of @empty_pct
  * @under_us: how long the voltage has been below the cut-off, or -1
+ * @above_mv: the latest voltage that was not
+ * @dipped: it went there in one jump
+ * @back_us: how long it has shown plenty of charge again since
  * @age_us: time since @shown_pct last jumped
  * @grace_us: what is left of the time in which the saved state may still arrive
  * @restored: @shown_pct comes from a saved state, and stands if it is near
@@ -56,6 +59,9 @@ struct pg_usable {
 	s64 miss_mv;
 	s64 since_scan_us;
 	s64 under_us;
+	s64 above_mv;
+	bool dipped;
+	s64 back_us;
 	s64 age_us;
 	s64 grace_us;
 	s64 jumped_pct;
