@@ -42,6 +42,8 @@ size_t as_frame(u8 *frame, size_t room, const u8 *data, size_t size)
 
 void exercise(struct pg_manager *manager)
 {
+	/* A discharge, with a glitch that lasts. */
+	static const u8 percents[] = { 100, 91, 0, 0, 82, 73, 64, 55, 46, 37, 28, 19, 10, 1 };
 	const struct pg_profile *profile = &manager->gauge.profile;
 	struct pg_readings readings = { .urgent = true, .counts.state = PG_VALID };
 	struct pg_sample *sample = &readings.sample;
@@ -49,13 +51,13 @@ void exercise(struct pg_manager *manager)
 	struct pg_report report;
 	int step;
 
-	for (step = 0; step < 12; step++) {
+	for (step = 0; step < (int)ARRAY_SIZE(percents); step++) {
 		sample->time_us += PG_SECOND_US << step;
-		sample->voltage_uv = pg_valid((s64)profile->discharged_uv[100 - 9 * step] *
+		sample->voltage_uv = pg_valid((s64)profile->discharged_uv[percents[step]] *
 					      profile->cells);
 		sample->current_na = pg_valid(profile->capacity_nc / 3600 * (step % 4 - 2));
-		sample->current_na.state = step < 9 ? PG_VALID : PG_ABSENT;
-		sample->temp_mdegc = pg_valid(40000 - 8000 * step);
+		sample->current_na.state = step < 11 ? PG_VALID : PG_ABSENT;
+		sample->temp_mdegc = pg_valid(40000 - 7000 * step);
 		readings.counts.events += step;
 		pg_manager_step(manager, &readings, &orders);
 		pg_manager_report(manager, &report);

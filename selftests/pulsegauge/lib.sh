@@ -99,6 +99,13 @@ fresh() {
 	bind || fail "the gauge does not bind"
 }
 
+stop_udev() {
+	killall -9 systemd-udevd
+	rm -f /run/udev/queue
+}
+
+start_udev() { /lib/systemd/systemd-udevd --daemon 2>/dev/null; }
+
 suspend_for() {
 	echo 0 >/sys/class/rtc/rtc0/wakealarm
 	echo "+$1" >/sys/class/rtc/rtc0/wakealarm

@@ -18,9 +18,8 @@ outputs_are_safe() {
 
 # Thousands have queued up, and udevd would take minutes over them.
 forget_uevents() {
-	killall -9 systemd-udevd
-	rm -f /run/udev/queue
-	/lib/systemd/systemd-udevd --daemon 2>/dev/null
+	stop_udev
+	start_udev
 }
 
 works() {

@@ -9,7 +9,8 @@ SAVED=$STORE/$NAME
 
 reload() {
 	udevadm settle
-	/sbin/modprobe -r pulsegauge-iio pulsegauge || fail "cannot unload"
+	/sbin/modprobe -ra pulsegauge-iio pulsegauge-ina2xx pulsegauge-companion pulsegauge ||
+		fail "cannot unload"
 	"$@"
 	/sbin/modprobe pulsegauge-iio
 	settle

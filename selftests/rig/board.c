@@ -151,10 +151,10 @@ static void step(struct rig_board *board, struct pg_readings *readings)
 		board->world.switched_on = orders->load_on;
 
 	if (orders->measure) {
-		drawn_nc = board->config.pulse.method == PG_PULSE_IMPEDANCE ?
-			   take_capture(board, &result) :
-									      extrapolate(board,
-											  &result);
+		if (board->config.pulse.method == PG_PULSE_IMPEDANCE)
+			drawn_nc = take_capture(board, &result);
+		else
+			drawn_nc = extrapolate(board, &result);
 		pg_manager_measured(manager, &orders->plan, &result, drawn_nc);
 		board->read_us = board->world.time_us;
 		board->read_nc = board->world.moved_nc;

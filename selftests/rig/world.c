@@ -31,9 +31,9 @@ static bool is_fed(const struct rig_world *world)
 {
 	const struct rig_source *source = &world->source;
 
-	return source->kind == RIG_SOURCE_PANEL ? source->enabled :
-						  rig_source_strength_ppm(source, world->time_us) >
-						  0;
+	if (source->kind == RIG_SOURCE_PANEL)
+		return source->enabled;
+	return rig_source_strength_ppm(source, world->time_us) > 0;
 }
 
 static void solve_currents(struct rig_world *world, s64 length_us)

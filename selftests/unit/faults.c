@@ -57,10 +57,9 @@ static void lose_current(struct rig_board *board, struct pg_readings *readings)
 
 Test(faults, voltage_carries_on_without_the_current)
 {
-	struct rig_board *board = li_ion_board(2600, 90, 400);
+	struct rig_board *board = calibrated_board(PG_LI_ION, 90, 400);
 	struct history history;
 
-	cr_assert(!rig_lab_calibrate(board));
 	rig_board_boot(board);
 	rig_board_run(board, RIG_HOUR);
 	board->tamper = lose_current;
@@ -102,11 +101,10 @@ Test(faults, stuck_input_pin_leaves_the_status_to_the_current)
 
 Test(faults, slow_offset_does_not_run_a_resting_cell_down)
 {
-	struct rig_board *board = li_ion_board(2600, 60, 0);
+	struct rig_board *board = calibrated_board(PG_LI_ION, 60, 0);
 	struct history history;
 	int day;
 
-	cr_assert(!rig_lab_calibrate(board));
 	rig_board_boot(board);
 	watch(board, &history);
 	/* Counted blindly, this would take 190 per cent. */
@@ -118,27 +116,102 @@ Test(faults, slow_offset_does_not_run_a_resting_cell_down)
 	expect_between(history.lowest, 52, 62);
 }
 
+Test(faults, small_offset_leaves_a_resting_cell_on_its_plateau)
+{
+	int sign;
+
+	for (sign = -1; sign <= 1; sign += 2) {
+		struct rig_board *board = calibrated_board(PG_LIFEPO4, 60, 0);
+		struct history history;
+
+		board->ammeter.offset = 5 * RIG_MA * sign;
+		rig_board_boot(board);
+		watch(board, &history);
+		/* Counted blindly, this would be 92 per cent. From 40 to 65 the voltage is flat. */
+		rig_board_run(board, 20 * RIG_DAY);
+		expect_between(history.largest_error, 0, 20);
+		expect_near(board->report.health_ppm, 1e6, 30000);
+	}
+}
+
+Test(faults, sensor_that_shows_a_drain_as_a_charge_still_ends_in_a_clean_stop)
+{
+	int kind;
+
+	for (kind = 0; kind < 4; kind++) {
+		struct rig_board *board = calibrated_board(kind / 2, 40, kind % 2 ? 300 : 15);
+
+		board->ammeter.gain_error_ppm = kind % 2 ? -2 * RIG_PPM : 0;
+		board->ammeter.offset = kind % 2 ? 0 : 50 * RIG_MA;
+		board->config.supervisor.powers_off = true;
+		rig_board_boot(board);
+		while (!board->orders.power_off &&
+		       rig_world_voltage_uv(&board->world) > board->report.voltage_min_uv - 50000)
+			rig_board_run(board, 10 * RIG_SECOND);
+		cr_expect(board->orders.power_off, "kind %d", kind);
+		expect_between(rig_board_true_percent(board), 0, 5);
+		cr_expect_eq(board->report.health, PG_HEALTH_SENSOR_FAULT);
+	}
+}
+
+Test(faults, cell_that_warms_while_charging_is_no_reversed_sensor)
+{
+	int chemistry, minute;
+
+	for (chemistry = PG_LI_ION; chemistry <= PG_LIFEPO4; chemistry++) {
+		struct rig_board *board = calibrated_board(chemistry, 15, 0);
+
+		board->has_thermometer = false;
+		board->world.ambient_mdegc = -5000;
+		plug(board, 1300, pg_chemistries[chemistry].full_uv);
+		rig_world_run(&board->world, RIG_SECOND);
+		rig_board_boot(board);
+		for (minute = 0; minute < 120; minute++) {
+			board->world.ambient_mdegc = min(-5000 + 1000 * minute, 45000);
+			rig_board_run(board, RIG_MINUTE);
+			cr_assert_eq(board->report.health, PG_HEALTH_GOOD);
+		}
+	}
+}
+
 Test(faults, restart_while_charging_makes_no_jump)
 {
-	struct rig_board *board = li_ion_board(2600, 30, 100);
-	int before;
+	int kind, percent, before;
 
+	for (kind = 0; kind < 4; kind++) {
+		for (percent = 10; percent <= 70; percent += 30) {
+			struct rig_board *board = calibrated_board(kind / 2, percent, 100);
+
+			board->current_sense = kind % 2;
+			rig_board_boot(board);
+			rig_board_run(board, RIG_HOUR);
+			plug(board, 1400, pg_chemistries[kind / 2].full_uv);
+			rig_board_run(board, 20 * RIG_MINUTE);
+			before = board->report.capacity_percent;
+			reboot_after(board, 30 * RIG_SECOND);
+			expect_near(board->report.capacity_percent, before, kind / 2 ? 4 : 2);
+			cr_expect_eq(board->report.status, PG_STATUS_CHARGING);
+		}
+	}
+}
+
+Test(faults, charge_that_went_on_while_off_is_found_by_the_voltage_alone)
+{
+	struct rig_board *board = calibrated_board(PG_LI_ION, 10, 100);
+
+	board->current_sense = RIG_CURRENT_NONE;
 	rig_board_boot(board);
-	rig_board_run(board, 20 * RIG_MINUTE);
 	plug(board, 1400, 4200000);
-	rig_board_run(board, 30 * RIG_MINUTE);
-	before = board->report.capacity_percent;
-	reboot_after(board, 30 * RIG_SECOND);
-	expect_near(board->report.capacity_percent, before, 2);
-	cr_expect_eq(board->report.status, PG_STATUS_CHARGING);
+	rig_board_run(board, 20 * RIG_MINUTE);
+	reboot_after(board, 3 * RIG_HOUR);
+	expect_between(board->report.capacity_percent, 90, 100);
 }
 
 Test(faults, many_restarts_do_not_wear_the_estimate)
 {
-	struct rig_board *board = li_ion_board(2600, 70, 20);
+	struct rig_board *board = calibrated_board(PG_LI_ION, 70, 20);
 	int boot;
 
-	cr_assert(!rig_lab_calibrate(board));
 	rig_board_boot(board);
 	for (boot = 0; boot < 100; boot++) {
 		rig_board_run(board, RIG_MINUTE);
@@ -148,6 +221,46 @@ Test(faults, many_restarts_do_not_wear_the_estimate)
 	expect_near(rig_board_error(board), 0, 2);
 }
 
+/* A board with no clock that runs in suspend, or with one that was set meanwhile. */
+static void misjudge_sleep(struct rig_board *board, struct pg_readings *readings)
+{
+	static s64 shift_us;
+
+	if (readings->sample.asleep_us) {
+		shift_us = wild_value - readings->sample.asleep_us;
+		readings->sample.asleep_us = wild_value;
+	}
+	readings->sample.time_us += shift_us;
+}
+
+Test(faults, charge_in_a_sleep_that_the_clock_missed_is_found)
+{
+	struct rig_board *board = calibrated_board(PG_LI_ION, 20, 100);
+
+	rig_board_boot(board);
+	rig_board_run(board, RIG_HOUR);
+	wild_value = 1;
+	board->tamper = misjudge_sleep;
+	plug(board, 1000, 4200000);
+	rig_board_suspend(board, 90 * RIG_MINUTE);
+	unplug(board);
+	rig_board_run(board, 5 * RIG_MINUTE);
+	expect_near(board->report.capacity_percent, rig_board_true_percent(board), 5);
+}
+
+Test(faults, short_sleep_that_the_clock_makes_a_week_moves_no_charge)
+{
+	struct rig_board *board = calibrated_board(PG_LI_ION, 80, 300);
+
+	board->config.gauge.sleep_na = 10 * RIG_MA;
+	rig_board_boot(board);
+	rig_board_run(board, RIG_HOUR);
+	wild_value = 7 * RIG_DAY;
+	board->tamper = misjudge_sleep;
+	rig_board_suspend(board, RIG_MINUTE);
+	expect_near(board->report.capacity_percent, rig_board_true_percent(board), 3);
+}
+
 static void shift_clock(struct rig_board *board, struct pg_readings *readings)
 {
 	readings->sample.time_us += wild_value;
@@ -155,14 +268,13 @@ static void shift_clock(struct rig_board *board, struct pg_readings *readings)
 
 Test(faults, clock_that_jumps_moves_no_charge)
 {
-	static const s64 shifts_us[] = { -RIG_DAY, 365 * RIG_DAY };
+	static const s64 shifts_us[] = { -RIG_DAY, RIG_HOUR, 6 * RIG_HOUR, 365 * RIG_DAY };
 	size_t i;
 
 	for (i = 0; i < ARRAY_SIZE(shifts_us); i++) {
-		struct rig_board *board = li_ion_board(2600, 80, 300);
+		struct rig_board *board = calibrated_board(PG_LI_ION, 80, 300);
 		struct history history;
 
-		cr_assert(!rig_lab_calibrate(board));
 		rig_board_boot(board);
 		rig_board_run(board, RIG_HOUR);
 		watch(board, &history);

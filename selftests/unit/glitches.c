@@ -26,17 +26,13 @@ static void spoil(struct rig_board *board, struct pg_readings *readings)
 	reading->value = reading->value * fault.percent / 100 + fault.add;
 }
 
-static struct rig_board *calibrated_board(enum pg_chemistry chemistry, bool has_sensor)
+static struct rig_board *busy_board(enum pg_chemistry chemistry, bool has_sensor)
 {
-	struct rig_board *board = rig_board_new(pg_chemistries[chemistry].name, chemistry,
-						2600 * RIG_MAH, 1);
+	struct rig_board *board = calibrated_board(chemistry, 80, 250);
 
-	cr_assert(!rig_lab_calibrate(board));
-	rig_cell_set_soc(&board->world.cell, 800000);
-	board->world.load = (struct rig_load) {
-		.base_na = 250 * RIG_MA, .burst_na = 150 * RIG_MA, .burst_us = 20 * RIG_SECOND,
-		.burst_period_us = 7 * RIG_MINUTE,
-	};
+	board->world.load.burst_na = 150 * RIG_MA;
+	board->world.load.burst_us = 20 * RIG_SECOND;
+	board->world.load.burst_period_us = 7 * RIG_MINUTE;
 	board->current_sense = has_sensor;
 	board->config.gauge.cutoff_uv = chemistry == PG_LI_ION ? 3300000 : 2800000;
 	board->config.gauge.grace_us = 30 * RIG_SECOND;
@@ -87,7 +83,7 @@ Test(glitches, low_first_reading_is_not_held_on_to)
 	int kind, percent;
 
 	for (kind = 0; kind < 4; kind++) {
-		struct rig_board *board = calibrated_board(kind / 2 ? PG_LIFEPO4 : PG_LI_ION,
+		struct rig_board *board = busy_board(kind / 2 ? PG_LIFEPO4 : PG_LI_ION,
 							   kind % 2);
 
 		for (percent = 70; percent <= 95; percent += 5) {
@@ -97,9 +93,24 @@ Test(glitches, low_first_reading_is_not_held_on_to)
 	}
 }
 
+Test(glitches, voltage_alone_tells_a_dip_at_boot_from_a_flat_cell_that_is_plugged_in)
+{
+	struct rig_board *board = busy_board(PG_LI_ION, false);
+
+	fault = (struct fault) { VOLTAGE, 85, 0, 20 * RIG_SECOND };
+	expect_recovery(board, 0);
+
+	rig_cell_set_soc(&board->world.cell, 50000);
+	rig_board_boot(board);
+	rig_board_run(board, 20 * RIG_SECOND);
+	plug(board, 2000, 4200000);
+	rig_board_run(board, RIG_MINUTE);
+	expect_near(rig_board_error(board), 0, 2);
+}
+
 Test(glitches, low_reading_at_a_restart_does_not_cost_the_saved_charge)
 {
-	struct rig_board *board = calibrated_board(PG_LIFEPO4, true);
+	struct rig_board *board = busy_board(PG_LIFEPO4, true);
 
 	/* Only the count tells where on this plateau the cell is. */
 	rig_cell_set_soc(&board->world.cell, RIG_PPM);
@@ -124,7 +135,7 @@ Test(glitches, wrong_voltage_is_unlearned_when_it_ends)
 	size_t i, j;
 
 	for (chemistry = PG_LI_ION; chemistry <= PG_LIFEPO4; chemistry++) {
-		struct rig_board *board = calibrated_board(chemistry, true);
+		struct rig_board *board = busy_board(chemistry, true);
 
 		for (i = 0; i < ARRAY_SIZE(percents); i++) {
 			for (j = 0; j < ARRAY_SIZE(lengths_us); j++) {
@@ -141,7 +152,7 @@ Test(glitches, wrong_voltage_is_unlearned_when_it_ends)
 
 Test(glitches, voltage_alone_recovers_from_a_dip_and_ignores_an_excess)
 {
-	struct rig_board *board = calibrated_board(PG_LI_ION, false);
+	struct rig_board *board = busy_board(PG_LI_ION, false);
 
 	fault = (struct fault) { VOLTAGE, 75, 0, 20 * RIG_SECOND };
 	cr_expect_eq(expect_recovery(board, RIG_HOUR).lowest, 0);
@@ -153,13 +164,14 @@ Test(glitches, current_that_the_voltage_does_not_follow_empties_nothing)
 {
 	static const s64 currents_ma[] = { -80000, -20000, -8000, -3200, 3200, 80000 };
 	static const s64 lengths_us[] = { 0, 10 * RIG_MINUTE, 2 * RIG_HOUR };
-	struct rig_board *board = calibrated_board(PG_LI_ION, true);
+	struct rig_board *board = busy_board(PG_LI_ION, true);
 	struct history history;
 	size_t i, j;
 
 	for (i = 0; i < ARRAY_SIZE(currents_ma); i++) {
 		for (j = 0; j < ARRAY_SIZE(lengths_us); j++) {
-			fault = (struct fault) { CURRENT, 0, currents_ma[i] * RIG_MA, lengths_us[j] };
+			fault = (struct fault) { CURRENT, 0, currents_ma[i] * RIG_MA };
+			fault.length_us = lengths_us[j];
 			history = expect_recovery(board, RIG_HOUR);
 			cr_expect_geq(history.lowest, 40);
 			cr_expect(!j || history.health_changes == 2);
@@ -170,7 +182,7 @@ Test(glitches, current_that_the_voltage_does_not_follow_empties_nothing)
 Test(glitches, thermometer_at_its_rail_stays_a_sensor_fault)
 {
 	static const int rails_degc[] = { -55, -40, 85, 120 };
-	struct rig_board *board = calibrated_board(PG_LIFEPO4, true);
+	struct rig_board *board = busy_board(PG_LIFEPO4, true);
 	size_t i;
 
 	for (i = 0; i < ARRAY_SIZE(rails_degc); i++) {
@@ -200,7 +212,7 @@ Test(glitches, swapped_pack_shows_at_once)
 
 	for (has_sensor = 0; has_sensor < 2; has_sensor++) {
 		for (percent = 20; percent <= 90; percent += 70) {
-			struct rig_board *board = calibrated_board(PG_LI_ION, has_sensor);
+			struct rig_board *board = busy_board(PG_LI_ION, has_sensor);
 
 			rig_cell_set_soc(&board->world.cell, 550000);
 			rig_board_boot(board);
@@ -219,7 +231,7 @@ Test(glitches, swapped_pack_shows_at_once)
 
 Test(glitches, load_that_drags_the_cell_under_stays_empty)
 {
-	struct rig_board *board = calibrated_board(PG_LI_ION, true);
+	struct rig_board *board = busy_board(PG_LI_ION, true);
 	struct history history;
 
 	rig_board_boot(board);

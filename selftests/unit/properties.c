@@ -59,6 +59,7 @@ static struct pg_config any_config(const struct pg_profile *profile)
 			.peak_na = maybe(any(1, 2e12)), .sleep_na = maybe(any(1, 2e12)),
 			.idle_na = maybe(any(1, hour_na)), .reserve_ppm = maybe(any(1, 5e5)),
 			.offset_error_na = maybe(any(1, 1e10)), .count_only = chance(0.1),
+			.learned_cutoff_uv = maybe(any(1, 2.4e8)),
 		},
 		.counter = {
 			.kind = (int)uniform(0, 2.99), .events = (int)uniform(0, 2.99),
@@ -173,7 +174,8 @@ static void check_charge(const struct pg_manager *manager, const struct pg_order
 		return;
 	if (gauge->screen.cold || gauge->screen.hot)
 		cr_assert_fail("charging outside the temperature window");
-	if (!own_judge && (orders->unwatched || !pg_is_valid(gauge->sample.voltage_uv) ||
+	if (!own_judge && (orders->unwatched || orders->measure ||
+			   !pg_is_valid(gauge->sample.voltage_uv) ||
 			   gauge->sample.temp_mdegc.state == PG_FAILED))
 		cr_assert_fail("charging blind");
 	if (!orders->unwatched && gauge->screen.health == PG_HEALTH_OVERVOLTAGE)

@@ -23,6 +23,17 @@ struct rig_board *li_ion_board(int capacity_mah, int percent, int load_ma)
 	return board;
 }
 
+struct rig_board *calibrated_board(enum pg_chemistry chemistry, int percent, int load_ma)
+{
+	struct rig_board *board = rig_board_new(pg_chemistries[chemistry].name, chemistry,
+						2600 * RIG_MAH, 1);
+
+	cr_assert(!rig_lab_calibrate(board));
+	rig_cell_set_soc(&board->world.cell, percent * 10000LL);
+	board->world.load.base_na = load_ma * RIG_MA;
+	return board;
+}
+
 void plug(struct rig_board *board, int current_ma, s64 voltage_uv)
 {
 	struct rig_source *source = &board->world.source;

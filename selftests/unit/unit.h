@@ -28,6 +28,9 @@ size_t read_sample(const char *name, void *bytes, size_t room);
 /* A Li-ion board with the generic profile, at this charge and load, and not yet booted. */
 struct rig_board *li_ion_board(int capacity_mah, int percent, int load_ma);
 
+/* The same, of this chemistry and 2600 mAh, with a profile from the simulated cycler. */
+struct rig_board *calibrated_board(enum pg_chemistry chemistry, int percent, int load_ma);
+
 void plug(struct rig_board *board, int current_ma, s64 voltage_uv);
 void unplug(struct rig_board *board);
 

@@ -41,9 +41,9 @@ void companion_load_settings(struct companion *companion)
 		companion->slot = slot;
 		companion->sequence = record[1];
 		for (i = 0; i < SETTINGS; i++)
-			companion->regs[PGC_REG_OPTIONS + i] = record[HEADER_BYTES + 2 * i] |
-							       (u16)record[HEADER_BYTES + 2 * i +
-									   1] << 8;
+			companion->regs[PGC_REG_OPTIONS + i] =
+				record[HEADER_BYTES + 2 * i] |
+				(u16)record[HEADER_BYTES + 2 * i + 1] << 8;
 	}
 }
 

@@ -26,9 +26,9 @@ static const struct subject {
 };
 
 struct arguments {
+	struct common_options common;
 	struct calibration calibration;
 	const struct subject *subject;
-	const char *device;
 };
 
 static const struct subject *subject_named(struct argp_state *state, const char *name)
@@ -49,12 +49,6 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 	struct calibration *calibration = &args->calibration;
 
 	switch (key) {
-	case 'd':
-		args->device = text;
-		return 0;
-	case 'j':
-		calibration->json = true;
-		return 0;
 	case OPTION_LOAD:
 		calibration->load_command = text;
 		return 0;
@@ -79,7 +73,7 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 				   args->subject->name);
 		return 0;
 	default:
-		return ARGP_ERR_UNKNOWN;
+		return option_common(key, text, &args->common);
 	}
 }
 
@@ -108,7 +102,8 @@ int calibrate_main(int argc, char **argv)
 	struct device *device = &args.calibration.device;
 
 	argp_parse(&argp, argc, argv, 0, NULL, &args);
-	if (device_open(device, args.device))
+	args.calibration.json = args.common.json;
+	if (device_open(device, args.common.device))
 		return EXIT_FAILED;
 	if (!device_has(device, args.subject->needs)) {
 		note("%s has no %s to calibrate", device->name,

@@ -7,6 +7,17 @@
 #include "command.h"
 #include "profile_text.h"
 
+error_t option_common(int key, const char *text, struct common_options *options)
+{
+	if (key == 'd')
+		options->device = text;
+	else if (key == 'j')
+		options->json = true;
+	else
+		return ARGP_ERR_UNKNOWN;
+	return 0;
+}
+
 double option_number(struct argp_state *state, const char *option, const char *text, double low,
 		     double high)
 {

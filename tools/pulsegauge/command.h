@@ -27,6 +27,14 @@ int status_main(int argc, char **argv);
 #define OPTION_DEVICE	{ "device", 'd', "NAME", 0, "The battery, as in /sys/class/power_supply" }
 #define OPTION_AS_JSON	{ "json", 'j', NULL, 0, "Print the figures as JSON" }
 
+struct common_options {
+	const char *device;
+	bool json;
+};
+
+/* Takes in the two options above, for a command that lists either. */
+error_t option_common(int key, const char *text, struct common_options *options);
+
 /* These end the program with a usage error if @text is not valid. */
 double option_number(struct argp_state *state, const char *option, const char *text, double low,
 		     double high);

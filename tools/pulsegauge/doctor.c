@@ -12,11 +12,10 @@ enum {
 };
 
 struct arguments {
-	const char *device;
+	struct common_options common;
 	const char *load_command;
 	const char *root;
 	bool quick;
-	bool json;
 };
 
 static error_t parse_option(int key, char *text, struct argp_state *state)
@@ -24,12 +23,6 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 	struct arguments *args = state->input;
 
 	switch (key) {
-	case 'd':
-		args->device = text;
-		return 0;
-	case 'j':
-		args->json = true;
-		return 0;
 	case OPTION_LOAD:
 		args->load_command = text;
 		return 0;
@@ -40,7 +33,7 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 		args->root = text;
 		return 0;
 	default:
-		return ARGP_ERR_UNKNOWN;
+		return option_common(key, text, &args->common);
 	}
 }
 
@@ -70,14 +63,15 @@ void finding_add(json_t *findings, bool is_fault, const char *id, char *problem,
 
 static int examine(const struct arguments *args, json_t *findings)
 {
+	const char *name = args->common.device;
 	struct device devices[DEVICES_MAX];
 	int count, i;
 
 	examine_installation(findings, args->root ?: "");
 	if (args->root)
 		return 0;
-	count = args->device ? device_find(devices, args->device) : device_list(devices, NULL);
-	if (!args->device)
+	count = name ? device_find(devices, name) : device_list(devices, NULL);
+	if (!name)
 		examine_binding(findings, count);
 	for (i = 0; i < count; i++)
 		examine_battery(findings, &devices[i], !args->quick, args->load_command);
@@ -98,12 +92,12 @@ int doctor_main(int argc, char **argv)
 		bool is_fault = json_is_true(json_object_get(finding, "fault"));
 
 		faults += is_fault;
-		if (!args.json)
+		if (!args.common.json)
 			printf("%s %s.\n        %s.\n", is_fault ? "Fault: " : "Advice:",
 			       json_string_value(json_object_get(finding, "problem")),
 			       json_string_value(json_object_get(finding, "cure")));
 	}
-	if (args.json)
+	if (args.common.json)
 		print_json(json_incref(findings));
 	else if (!faults && !err)
 		puts("No fault found.");

@@ -69,14 +69,12 @@ static bool examine_voltage(struct examination *exam)
 static void examine_current(struct examination *exam, bool step, const char *load_command)
 {
 	const struct device *device = exam->device;
-	double learned = device_number(device, "gauge/health_ppm") / 1e6, usual_ohm, seen_ohm = NAN;
+	double learned = device_number(device, "gauge/health_ppm") / 1e6;
+	double usual_ohm = summary_rated_ohm(&exam->profile), seen_ohm = NAN;
 	bool reversed = device_says(device, "gauge/sensor_fault", "current-reversed") ||
 			(device_says(device, "status", "Charging") && !device_input_online(device));
 	struct log_row change;
-	struct pg_model model;
 
-	pg_model_init(&model, &exam->profile, PG_ROOM_MDEGC);
-	usual_ohm = summary_resistance_ohm(&model, 50);
 	if (step && !reversed && !burden_step(device, load_command, &change))
 		seen_ohm = change.voltage_v / change.current_a;
 	else if (step && !reversed)
@@ -114,6 +112,11 @@ static void examine_profile(struct examination *exam)
 		     format_text("its table ends at %.2f V but the board runs to %.2f V; the charge between is unused",
 				 end_v, cutoff_v),
 		     format_text("Run 'pulsegauge calibrate' to measure that part"));
+	if (device_number(exam->device, "gauge/learned_cutoff_uv") > 0)
+		find(exam, false, "learned-cutoff",
+		     format_text("the board once lost its power at %.2f V, so 0 %% now comes before that",
+				 cutoff_v),
+		     format_text("If it was only switched off, write 0 to gauge/learned_cutoff_uv"));
 	if (access(session, F_OK))
 		fault(exam, "not-restored", "nothing restores or saves what it learns",
 		      "Install 90-pulsegauge.rules, which 'make install' does, and run 'pulsegauge restore'");

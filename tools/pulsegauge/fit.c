@@ -8,16 +8,15 @@
 enum {
 	OPTION_CAPACITY = 0x100,
 	OPTION_CELLS,
-	OPTION_JSON,
 };
 
 struct arguments {
+	struct common_options common;
 	struct fitting fitting;
 	bool has_chemistry;
 	const char *output;
 	char **paths;
 	int count;
-	bool json;
 	struct log_options log;
 };
 
@@ -26,7 +25,7 @@ static const struct argp_option options[] = {
 	{ "output", 'o', "PROFILE", 0, "Where to write the profile" },
 	{ "cells", OPTION_CELLS, "N", 0, "Cells in series, if the voltage leaves doubt" },
 	{ "capacity", OPTION_CAPACITY, "AH", 0, "The true capacity, if the logs do not show it" },
-	{ "json", OPTION_JSON, NULL, 0, "Print the figures as JSON" },
+	OPTION_AS_JSON,
 	{}
 };
 
@@ -52,9 +51,6 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 	case OPTION_CAPACITY:
 		args->fitting.capacity_ah = option_capacity_ah(state, text);
 		return 0;
-	case OPTION_JSON:
-		args->json = true;
-		return 0;
 	case ARGP_KEY_ARGS:
 		args->paths = state->argv + state->next;
 		args->count = state->argc - state->next;
@@ -68,7 +64,7 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 					   args->output);
 		return 0;
 	default:
-		return ARGP_ERR_UNKNOWN;
+		return option_common(key, text, &args->common);
 	}
 }
 
@@ -109,7 +105,7 @@ int fit_main(int argc, char **argv)
 		description = fitting_describe(fitting);
 		err = profile_write(&fitting->profile, description, args.output);
 	}
-	if (!err && args.json)
+	if (!err && args.common.json)
 		print_figures(fitting);
 	else if (!err)
 		fputs(description, stdout);

@@ -11,15 +11,14 @@
 enum {
 	OPTION_LOW = 0x100,
 	OPTION_HIGH,
-	OPTION_JSON,
 };
 
 struct arguments {
+	struct common_options common;
 	const char *path;
 	double frequency_hz;
 	double low_a;
 	double high_a;
-	bool json;
 	struct log_options log;
 };
 
@@ -33,7 +32,7 @@ static const struct argp_option options[] = {
 	  "Of the load, which is high for the first half of each period" },
 	{ "low", OPTION_LOW, "AMPS", 0, "Drawn in the second half" },
 	{ "high", OPTION_HIGH, "AMPS", 0, "Drawn in the first half" },
-	{ "json", OPTION_JSON, NULL, 0, "Print the figures as JSON" },
+	OPTION_AS_JSON,
 	{}
 };
 
@@ -64,9 +63,6 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 	case OPTION_HIGH:
 		args->high_a = option_number(state, "high", text, -1e3, 1e3);
 		return 0;
-	case OPTION_JSON:
-		args->json = true;
-		return 0;
 	case ARGP_KEY_END:
 		if (isnan(args->frequency_hz + args->low_a + args->high_a))
 			argp_error(state, "give --frequency, --low and --high");
@@ -74,8 +70,11 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 			argp_error(state,
 				   "--high must be more than --low; drawn current is positive");
 		return 0;
-	default:
+	case ARGP_KEY_ARG:
+	case ARGP_KEY_NO_ARGS:
 		return option_one_file(key, text, state, &args->path);
+	default:
+		return option_common(key, text, &args->common);
 	}
 }
 
@@ -176,7 +175,7 @@ static void print_result(const struct pg_impedance *result, const struct argumen
 	json_t *spectrum = json_array();
 	int n;
 
-	if (!args->json)
+	if (!args->common.json)
 		printf("R_DC     %.5g ohm, within %.1f %%\nOCV      %.4f V\nQuality  %d of 100\n\n%12s %12s %12s\n",
 		       (double)result->dc_uohm / 1e6, (double)result->error_ppm / 1e4,
 		       (double)result->ocv_uv / 1e6, result->quality, "frequency_hz", "real_ohm",
@@ -190,10 +189,10 @@ static void print_result(const struct pg_impedance *result, const struct argumen
 							  "frequency_hz", frequency_hz,
 							  "real_ohm", real_ohm, "imag_ohm",
 							  imag_ohm));
-		if (!args->json)
+		if (!args->common.json)
 			printf("%12.5g %12.5g %12.5g\n", frequency_hz, real_ohm, imag_ohm);
 	}
-	if (args->json)
+	if (args->common.json)
 		print_json(json_pack("{s:f, s:f, s:i, s:O}", "r_dc_ohm",
 				     (double)result->dc_uohm / 1e6,
 				     "ocv_v", (double)result->ocv_uv / 1e6, "quality",

@@ -9,8 +9,7 @@
 #include "snapshot.h"
 
 struct arguments {
-	const char *device;
-	bool json;
+	struct common_options common;
 	int lines_left;
 };
 
@@ -19,17 +18,11 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 	struct arguments *args = state->input;
 
 	switch (key) {
-	case 'd':
-		args->device = text;
-		return 0;
-	case 'j':
-		args->json = true;
-		return 0;
 	case 'n':
 		args->lines_left = option_count(state, "lines", text, INT_MAX);
 		return 0;
 	default:
-		return ARGP_ERR_UNKNOWN;
+		return option_common(key, text, &args->common);
 	}
 }
 
@@ -48,14 +41,14 @@ static void print_line(struct arguments *args, const char *event, json_t *snapsh
 	char clock[32];
 
 	strftime(clock, sizeof(clock), "%FT%T%z", localtime(&now));
-	if (args->json) {
+	if (args->common.json) {
 		json_object_set_new(snapshot, "time", json_string(clock));
 		json_object_set_new(snapshot, "event", json_string(event));
 		json_dumpf(snapshot, stdout, JSON_REAL_PRECISION(9));
 	} else {
 		printf("%s %s %s", clock, snapshot_text(snapshot, "name"), event);
 	}
-	if (!args->json && *snapshot_text(snapshot, "status"))
+	if (!args->common.json && *snapshot_text(snapshot, "status"))
 		printf(": %.0f %% within %.1f, %s, %.3f V, health %s, by %s",
 		       snapshot_number(snapshot, "capacity_percent"),
 		       snapshot_number(snapshot, "margin_percent"),
@@ -73,7 +66,7 @@ static void take_event(struct arguments *args, struct udev_device *found, json_t
 	const char *name = udev_device_get_sysname(found), *action = udev_device_get_action(found);
 	struct device device;
 
-	if (!action || (args->device && strcmp(name, args->device) != 0))
+	if (!action || (args->common.device && strcmp(name, args->common.device) != 0))
 		return;
 	/* A device that has gone can no longer show whose it was. */
 	if (!strcmp(action, "remove")) {
@@ -91,7 +84,7 @@ static void follow(struct arguments *args, struct udev_monitor *monitor)
 {
 	struct pollfd events = { udev_monitor_get_fd(monitor), POLLIN };
 	struct device devices[DEVICES_MAX];
-	int count = device_list(devices, args->device), i;
+	int count = device_list(devices, args->common.device), i;
 	json_t *known = json_object();
 	struct udev_device *found;
 

@@ -10,11 +10,10 @@
 #include "summary.h"
 
 struct arguments {
+	struct common_options common;
 	const char *action;
 	const char *path;
-	const char *device;
 	const char *format;
-	bool json;
 };
 
 static error_t parse_option(int key, char *text, struct argp_state *state)
@@ -22,12 +21,6 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 	struct arguments *args = state->input;
 
 	switch (key) {
-	case 'd':
-		args->device = text;
-		return 0;
-	case 'j':
-		args->json = true;
-		return 0;
 	case 'f':
 		if (!is_one_of(text, "dts text binary"))
 			argp_error(state, "--format is dts, text or binary, not '%s'", text);
@@ -47,7 +40,7 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 				   args->path ? "reset takes no file" : "name the profile to load");
 		return 0;
 	default:
-		return ARGP_ERR_UNKNOWN;
+		return option_common(key, text, &args->common);
 	}
 }
 
@@ -81,11 +74,7 @@ static int print_dts(const struct pg_profile *profile)
 		[PG_LI_ION] = "lithium-ion", [PG_LIFEPO4] = "lithium-ion-iron-phosphate",
 		[PG_NIMH] = "nickel-metal-hydride",
 	};
-	struct pg_model model;
-	s64 resistance_uohm;
-
-	pg_model_init(&model, profile, PG_ROOM_MDEGC);
-	resistance_uohm = to_integer(summary_resistance_ohm(&model, 50) * 1e6);
+	s64 resistance_uohm = to_integer(summary_rated_ohm(profile) * 1e6);
 
 	puts("/ {\n\tbattery: battery {\n\t\tcompatible = \"simple-battery\";");
 	if (standard_names[profile->chemistry])
@@ -111,10 +100,10 @@ static int show(const struct arguments *args)
 	struct device device;
 
 	if (args->path ? profile_read(&profile, args->path) :
-			 device_open(&device, args->device) ||
+			 device_open(&device, args->common.device) ||
 	    device_get_profile(&device, &profile))
 		return -1;
-	if (is_one_of(args->action, "show") && args->json)
+	if (is_one_of(args->action, "show") && args->common.json)
 		print_json(summary_of(&profile));
 	else if (is_one_of(args->action, "show"))
 		summary_print(&profile, NULL);
@@ -135,7 +124,7 @@ static int change(const struct arguments *args)
 	int lock, err;
 
 	if ((args->path && profile_read(&profile, args->path)) ||
-	    device_open(&device, args->device))
+	    device_open(&device, args->common.device))
 		return -1;
 	lock = store_lock(&device);
 	if (lock < 0)

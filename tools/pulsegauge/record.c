@@ -8,7 +8,7 @@
 #define LOOK_EVERY_S	0.5
 
 struct arguments {
-	const char *device;
+	struct common_options common;
 	double interval_s;
 	double duration_s;
 };
@@ -18,9 +18,6 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 	struct arguments *args = state->input;
 
 	switch (key) {
-	case 'd':
-		args->device = text;
-		return 0;
 	case 'i':
 		args->interval_s = option_number(state, "interval", text, 0, 86400);
 		return 0;
@@ -28,7 +25,7 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 		args->duration_s = option_number(state, "duration", text, 0, 1e9);
 		return 0;
 	default:
-		return ARGP_ERR_UNKNOWN;
+		return option_common(key, text, &args->common);
 	}
 }
 
@@ -55,7 +52,7 @@ int log_main(int argc, char **argv)
 	int got = 0;
 
 	argp_parse(&argp, argc, argv, 0, NULL, &args);
-	if (device_open(&device, args.device))
+	if (device_open(&device, args.common.device))
 		return EXIT_FAILED;
 	catch_stop_signals();
 	has_current = device_has(&device, "gauge/sensed_current_na");

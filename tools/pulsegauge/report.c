@@ -14,8 +14,8 @@
 #include "summary.h"
 
 struct arguments {
+	struct common_options common;
 	const char *profile_path;
-	const char *device;
 	const char *output;
 	char **paths;
 	int count;
@@ -50,9 +50,6 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 	case 'p':
 		args->profile_path = text;
 		return 0;
-	case 'd':
-		args->device = text;
-		return 0;
 	case 'o':
 		args->output = text;
 		return 0;
@@ -64,12 +61,12 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 		return 0;
 	case ARGP_KEY_END:
 		for (i = -1; i < args->count; i++)
-			if (file_is_same(args->output, i < 0 ? args->profile_path ?:
-					 "" : args->paths[i]))
+			if (file_is_same(args->output,
+					 i < 0 ? args->profile_path ?: "" : args->paths[i]))
 				argp_error(state, "the page would overwrite %s", args->output);
 		return 0;
 	default:
-		return ARGP_ERR_UNKNOWN;
+		return option_common(key, text, &args->common);
 	}
 }
 
@@ -284,7 +281,7 @@ int report_main(int argc, char **argv)
 	if (args.profile_path)
 		err = profile_read(&page.profile, args.profile_path);
 	else
-		err = device_open(&page.device, args.device) ?:
+		err = device_open(&page.device, args.common.device) ?:
 		      device_get_profile(&page.device, &page.profile);
 	if (!err && !args.count && !args.profile_path)
 		err = add_latest_calibration(&page, &args.log);

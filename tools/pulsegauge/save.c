@@ -8,7 +8,7 @@
 #define OPTION_IF_DUE	0x100
 
 struct arguments {
-	const char *device;
+	struct common_options common;
 	bool only_if_due;
 };
 
@@ -16,12 +16,9 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 {
 	struct arguments *args = state->input;
 
-	if (key == 'd')
-		args->device = text;
-	else if (key == OPTION_IF_DUE)
-		args->only_if_due = true;
-	else
-		return ARGP_ERR_UNKNOWN;
+	if (key != OPTION_IF_DUE)
+		return option_common(key, text, &args->common);
+	args->only_if_due = true;
 	return 0;
 }
 
@@ -49,7 +46,7 @@ static int run(const struct argp *argp, int argc, char **argv)
 	int count, lock, err = 0;
 
 	argp_parse(argp, argc, argv, 0, NULL, &args);
-	count = device_find(devices, args.device);
+	count = device_find(devices, args.common.device);
 	if (count < 0)
 		return EXIT_FAILED;
 	while (count--) {

@@ -57,11 +57,11 @@ static const struct {
 };
 
 struct arguments {
+	struct common_options common;
 	double numbers[NUMBERS];
 	enum pg_chemistry chemistry;
 	double capacity_ah;
 	const char *light_path;
-	bool json;
 };
 
 static void check_node(struct argp_state *state, struct arguments *args)
@@ -102,12 +102,10 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 		args->capacity_ah = option_capacity_ah(state, text);
 	else if (key == OPTION_LIGHT)
 		args->light_path = text;
-	else if (key == 'j')
-		args->json = true;
 	else if (key == ARGP_KEY_END)
 		check_node(state, args);
 	else
-		return ARGP_ERR_UNKNOWN;
+		return option_common(key, text, &args->common);
 	return 0;
 }
 
@@ -170,19 +168,19 @@ static void simulate(const struct arguments *args, struct rig_light *light, int 
 	double uptime_percent;
 	int n;
 
-	if (!args->json)
+	if (!args->common.json)
 		puts(" day  lowest %  highest %  harvested mAh  hours up  starts  brown-outs");
 	for (n = 1; n <= days; n++) {
 		day = rig_solar_run_day(board, light);
 		rig_solar_add(&total, &day);
 		json_array_append_new(list, describe(&day));
-		if (!args->json && printf("%4d ", n))
+		if (!args->common.json && printf("%4d ", n))
 			print_day(&day);
 	}
 	free(board);
 
 	uptime_percent = 100.0 * (double)total.up_us / RIG_DAY / days;
-	if (args->json) {
+	if (args->common.json) {
 		print_json(json_pack("{s:f, s:o, s:o}", "uptime_percent", uptime_percent, "total",
 				     describe(&total), "days", list));
 		return;

@@ -4,22 +4,9 @@
 #include "command.h"
 #include "snapshot.h"
 
-struct arguments {
-	const char *device;
-	bool json;
-};
-
 static error_t parse_option(int key, char *text, struct argp_state *state)
 {
-	struct arguments *args = state->input;
-
-	if (key == 'd')
-		args->device = text;
-	else if (key == 'j')
-		args->json = true;
-	else
-		return ARGP_ERR_UNKNOWN;
-	return 0;
+	return option_common(key, text, state->input);
 }
 
 static const struct argp argp = {
@@ -77,7 +64,7 @@ static void print_snapshot(const json_t *snapshot)
 int status_main(int argc, char **argv)
 {
 	struct device devices[DEVICES_MAX];
-	struct arguments args = {};
+	struct common_options args = {};
 	json_t *all;
 	int count, i;
 

@@ -16,6 +16,7 @@
 
 #include "core/codec.h"
 #include "core/state.h"
+#include "lowest.h"
 #include "profile_text.h"
 #include "store.h"
 
@@ -29,6 +30,7 @@ static const char *const settings[] = {
 	"gauge/pulse_current_na", "gauge/pulse_budget_na", "gauge/count_budget_ppm",
 	"gauge/reserve_ppm", "gauge/charge_law", "capacity_alert_min", "constant_charge_voltage",
 	"constant_charge_current", "charge_control_start_threshold", "charge_control_end_threshold",
+	"gauge/learned_cutoff_uv",
 };
 
 static const char *const borrowed[] = {
@@ -206,10 +208,13 @@ int store_save(const struct device *device, bool only_if_due)
 	json_t *session = load_session(device);
 	int err;
 
-	if (!session)
-		return store_restore(device);
-	err = store_return_charger(device) |
-	      save_settings(device, json_object_get(session, "defaults"));
+	if (!session) {
+		err = store_restore(device);
+		return err | lowest_watch(device, !only_if_due);
+	}
+	err = store_return_charger(device);
+	err |= lowest_watch(device, !only_if_due);
+	err |= save_settings(device, json_object_get(session, "defaults"));
 
 	if (!json_is_true(json_object_get(session, "keep_state")) &&
 	    !device_says(device, "gauge/method", "none")) {

@@ -8,17 +8,23 @@ double summary_resistance_ohm(const struct pg_model *model, double soc_pct)
 					  pg_model_prompt_mv(model, to_fixed(soc_pct))) / 1e6;
 }
 
-json_t *summary_of(const struct pg_profile *profile)
+double summary_rated_ohm(const struct pg_profile *profile)
 {
-	double volts = profile->cells / 1e6;
 	struct pg_model model;
 
 	pg_model_init(&model, profile, PG_ROOM_MDEGC);
+	return (double)pg_model_rated_uohm(&model) / 1e6;
+}
+
+json_t *summary_of(const struct pg_profile *profile)
+{
+	double volts = profile->cells / 1e6;
+
 	return json_pack("{s:s, s:s, s:i, s:f, s:f, s:f, s:f, s:f, s:f, s:f, s:f, s:f}",
 			 "chemistry", pg_chemistry_of(profile)->name,
 			 "origin", pg_origin_names[profile->origin], "cells", profile->cells,
 			 "capacity_ah", profile_capacity_ah(profile),
-			 "resistance_ohm", summary_resistance_ohm(&model, 50),
+			 "resistance_ohm", summary_rated_ohm(profile),
 			 "empty_v", profile->empty_uv * volts,
 			 "rest_10_percent_v", profile->discharged_uv[10] * volts,
 			 "rest_50_percent_v", profile->discharged_uv[50] * volts,

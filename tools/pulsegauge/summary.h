@@ -15,4 +15,7 @@ void summary_print(const struct pg_profile *profile, const struct pg_profile *ol
 /* What a load step meets within a second. */
 double summary_resistance_ohm(const struct pg_model *model, double soc_pct);
 
+/* The same at half charge and room temperature. */
+double summary_rated_ohm(const struct pg_profile *profile);
+
 #endif

@@ -108,6 +108,11 @@ static const struct i2c_algorithm algorithm = {
 	.functionality = functionality,
 };
 
+static void put_node(void *node)
+{
+	of_node_put(node);
+}
+
 int rig_bus_init(struct rig *rig)
 {
 	struct i2c_adapter *adapter = &rig->adapter;
@@ -118,5 +123,6 @@ int rig_bus_init(struct rig *rig)
 	adapter->dev.of_node = of_get_child_by_name(rig->dev->of_node, "i2c");
 	strscpy(adapter->name, dev_name(rig->dev), sizeof(adapter->name));
 	i2c_set_adapdata(adapter, rig);
-	return devm_i2c_add_adapter(rig->dev, adapter);
+	return devm_add_action_or_reset(rig->dev, put_node, adapter->dev.of_node) ?:
+	       devm_i2c_add_adapter(rig->dev, adapter);
 }

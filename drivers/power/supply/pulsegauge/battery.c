@@ -44,8 +44,9 @@ static int read_chemistry(const struct battery *battery, int *chemistry)
 		return err;
 
 	/* simple-battery has always meant lithium-ion where it does not say. */
-	*chemistry = standard >= 0 ? standard_chemistries[standard] : battery->node ? PG_LI_ION :
-		     -1;
+	*chemistry = battery->node ? PG_LI_ION : -1;
+	if (standard >= 0)
+		*chemistry = standard_chemistries[standard];
 	err = pg_read_choice(battery->dev, dev_fwnode(battery->dev), "pulsegauge,chemistry", names,
 			     PG_CHEMISTRIES, chemistry);
 	if (!err && *chemistry < 0)

@@ -101,18 +101,18 @@ int pg_edges_listen(struct pg_device *pg)
 
 	if (edges->tick) {
 		irq = gpiod_to_irq(edges->tick);
-		err = irq < 0 ? irq : devm_request_threaded_irq(dev, irq, NULL, tick_thread,
-								IRQF_ONESHOT |
-								to_active(edges->tick),
-								"pulsegauge-tick", pg);
+		err = irq < 0 ? irq :
+		      devm_request_threaded_irq(dev, irq, NULL, tick_thread,
+						IRQF_ONESHOT | to_active(edges->tick),
+						"pulsegauge-tick", pg);
 		if (err)
 			return dev_err_probe(dev, err, "tick-gpios gives no interrupt\n");
 	}
 	if (edges->event) {
 		irq = gpiod_to_irq(edges->event);
-		err = irq < 0 ? irq : devm_request_any_context_irq(dev, irq, event_handler,
-								   to_active(edges->event),
-								   "pulsegauge-event", pg);
+		err = irq < 0 ? irq :
+		      devm_request_any_context_irq(dev, irq, event_handler, to_active(edges->event),
+						   "pulsegauge-event", pg);
 		if (err < 0)
 			return dev_err_probe(dev, err, "event-gpios gives no interrupt\n");
 	}

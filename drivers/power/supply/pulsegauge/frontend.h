@@ -20,12 +20,11 @@ enum pg_capability {
 	PG_CAN_CURRENT = BIT(0),
 	PG_CAN_TEMPERATURE = BIT(1),
 	PG_CAN_INPUT_VOLTAGE = BIT(2),
-	PG_CAN_INPUT_ONLINE = BIT(3),
 	/* It has these itself, where other boards use the host's GPIOs. */
-	PG_CAN_TICKS = BIT(4),
-	PG_CAN_EVENTS = BIT(5),
-	PG_CAN_PULSE = BIT(6),
-	PG_CAN_CHARGE = BIT(7),
+	PG_CAN_TICKS = BIT(3),
+	PG_CAN_EVENTS = BIT(4),
+	PG_CAN_PULSE = BIT(5),
+	PG_CAN_CHARGE = BIT(6),
 };
 
 /**

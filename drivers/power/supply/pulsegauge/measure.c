@@ -194,8 +194,8 @@ void pg_measure(struct pg_device *pg, const struct pg_pulse_plan *plan)
 	else
 		drawn_nc = config.method == PG_PULSE_IMPEDANCE ? measure_impedance(job) :
 			   extrapolate(job);
-	if (pg_outputs_pulse(&pg->outputs, 0))
-		dev_crit_ratelimited(pg->dev, "cannot switch the pulse load off\n");
+	/* If this fails, the next step says so and tries again. */
+	pg_outputs_pulse(&pg->outputs, 0);
 	if (frontend->ops->set_quick)
 		frontend->ops->set_quick(frontend, false);
 

@@ -105,6 +105,12 @@ int pg_outputs_get(struct pg_device *pg)
 	return devm_add_action_or_reset(pg->dev, release_regulators, outputs);
 }
 
+static void set_charge_pins(struct pg_outputs *outputs, bool enabled, bool input_on)
+{
+	gpiod_set_value_cansleep(outputs->charge, enabled);
+	gpiod_set_value_cansleep(outputs->input, input_on);
+}
+
 static int set_charge(struct pg_outputs *outputs, const struct pg_charge_output *charge)
 {
 	int limit_ua = pg_muldiv(outputs->full_setting_na, charge->setting_ppm, 1000 * PG_MILLION);
@@ -116,12 +122,12 @@ static int set_charge(struct pg_outputs *outputs, const struct pg_charge_output 
 	/* A source whose setting is not known must not run. */
 	enabled &= !err;
 
-	gpiod_set_value_cansleep(outputs->charge, enabled);
-	gpiod_set_value_cansleep(outputs->input, charge->input_on);
+	set_charge_pins(outputs, enabled, charge->input_on);
 	return set_regulator(&outputs->charge_supply, enabled) ?:
 	       set_regulator(&outputs->inhibit_supply, !enabled) ?: err;
 }
 
+/* A write to a pin of an expander can be lost without a word, so each step makes them all again. */
 void pg_outputs_apply(struct pg_device *pg, const struct pg_orders *orders)
 {
 	const struct pg_charge_output *charge = &orders->charge;
@@ -129,10 +135,14 @@ void pg_outputs_apply(struct pg_device *pg, const struct pg_orders *orders)
 	int err;
 
 	gpiod_set_value_cansleep(outputs->load, orders->load_on);
+	if (pg_outputs_pulse(outputs, 0))
+		dev_crit_ratelimited(pg->dev, "cannot switch the pulse load off\n");
 	if (outputs->is_applied && charge->enabled == outputs->applied.enabled &&
 	    charge->setting_ppm == outputs->applied.setting_ppm &&
-	    charge->input_on == outputs->applied.input_on)
+	    charge->input_on == outputs->applied.input_on) {
+		set_charge_pins(outputs, charge->enabled, charge->input_on);
 		return;
+	}
 
 	err = set_charge(outputs, charge);
 	if (err)

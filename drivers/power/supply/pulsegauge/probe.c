@@ -84,7 +84,7 @@ int devm_pg_register(struct pg_frontend *frontend)
 	err = choose_name(pg) ?: describe(pg) ?: pg_work_init(pg);
 	if (err)
 		return err;
-	return pg_edges_get(pg) ?: pg_outputs_get(pg) ?: pg_edges_listen(pg) ?: pg_work_start(pg);
+	return pg_edges_get(pg) ?: pg_outputs_get(pg) ?: pg_edges_listen(pg) ?: pg_start(pg);
 }
 EXPORT_SYMBOL_GPL(devm_pg_register);
 

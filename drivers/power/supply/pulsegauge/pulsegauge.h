@@ -142,7 +142,7 @@ static inline bool pg_has_current(const struct pg_device *pg)
 
 static inline bool pg_senses_input(const struct pg_device *pg)
 {
-	return pg->edges.online || pg->frontend->can & (PG_CAN_INPUT_VOLTAGE | PG_CAN_INPUT_ONLINE);
+	return pg->edges.online || pg->frontend->can & PG_CAN_INPUT_VOLTAGE;
 }
 
 /* battery.c */
@@ -170,9 +170,18 @@ void pg_edges_apply(struct pg_device *pg, const struct pg_orders *orders,
 		    const struct pg_counts *seen);
 void pg_edges_add_event(struct pg_device *pg);
 
+/* lifecycle.c */
+int pg_start(struct pg_device *pg);
+
+/* step.c */
+void pg_step(struct pg_device *pg, struct pg_readings *readings);
+void pg_obey(struct pg_device *pg, const struct pg_counts *seen);
+
 /* work.c */
 int pg_work_init(struct pg_device *pg);
-int pg_work_start(struct pg_device *pg);
+void pg_work_go(struct pg_device *pg);
+void pg_work_stop(struct pg_device *pg);
+void pg_work_once(struct pg_device *pg);
 void pg_work_now(struct pg_device *pg);
 void pg_work_sync(struct pg_device *pg);
 

@@ -2,8 +2,6 @@
 /* The battery and its input as power supplies. Every read is of the latest report. */
 #include "pulsegauge.h"
 
-#define NAH_NC	3600
-
 static const enum power_supply_property basic_properties[] = {
 	POWER_SUPPLY_PROP_STATUS,
 	POWER_SUPPLY_PROP_PRESENT,
@@ -128,7 +126,7 @@ static s64 to_micro(s64 nano)
 
 static s64 to_uah(s64 charge_nc)
 {
-	return to_micro(div_s64(charge_nc, NAH_NC));
+	return to_micro(div_s64(charge_nc, PG_NAH_NC));
 }
 
 static int get_charger_value(const struct pg_charger *charger, enum power_supply_property property,

@@ -2,8 +2,6 @@
 /* What the power supply class has no property for, one value to a file, in gauge/. */
 #include "pulsegauge.h"
 
-#define NAH_NC	3600
-
 enum feature {
 	ALWAYS,
 	CURRENT,
@@ -13,6 +11,7 @@ enum feature {
 	REGULATED,
 	SWITCH,
 	INPUT_SWITCH,
+	UNKNOWN_CUTOFF,
 };
 
 /**
@@ -266,7 +265,7 @@ static int set_charge_law(struct pg_device *pg, const char *text)
 
 static int harvested(const struct pg_device *pg, s64 *number)
 {
-	return when(true, div_s64(pg->manager.harvest.harvested_nc, NAH_NC), number);
+	return when(true, div_s64(pg->manager.harvest.harvested_nc, PG_NAH_NC), number);
 }
 
 static int daily_balance(const struct pg_device *pg, s64 *number)
@@ -274,7 +273,7 @@ static int daily_balance(const struct pg_device *pg, s64 *number)
 	const struct pg_manager *manager = &pg->manager;
 
 	return when(manager->harvest.day_count,
-		    div_s64(pg_harvest_balance_nc(&manager->harvest, &manager->gauge), NAH_NC),
+		    div_s64(pg_harvest_balance_nc(&manager->harvest, &manager->gauge), PG_NAH_NC),
 		    number);
 }
 
@@ -310,6 +309,8 @@ VALUE(restart_voltage_uv, 0444, ALWAYS, .shown = AT(manager.supervisor.restart_u
 VALUE(restart_soc_ppm, 0444, ALWAYS, .get = restart_soc);
 VALUE(load_enabled, 0444, SWITCH, .get = load_enabled);
 SETTING(reserve_ppm, ALWAYS, config.gauge.reserve_ppm, config.gauge.reserve_ppm, 0, 500000);
+SETTING(learned_cutoff_uv, UNKNOWN_CUTOFF, config.gauge.learned_cutoff_uv,
+	config.gauge.learned_cutoff_uv, 0, PG_CELLS_MAX * PG_CELL_MAX_UV);
 
 static struct attribute *value_attrs[] = {
 	&value_soc_ppm.attr.attr,
@@ -352,6 +353,7 @@ static struct attribute *value_attrs[] = {
 	&value_load_enabled.attr.attr,
 	&value_input_enabled.attr.attr,
 	&value_reserve_ppm.attr.attr,
+	&value_learned_cutoff_uv.attr.attr,
 	NULL
 };
 
@@ -368,6 +370,7 @@ static umode_t value_is_visible(struct kobject *kobj, struct attribute *attr, in
 		[REGULATED] = config->charger.kind == PG_CHARGER_REGULATED,
 		[SWITCH] = config->supervisor.has_switch,
 		[INPUT_SWITCH] = config->charger.switches_input,
+		[UNKNOWN_CUTOFF] = !device_property_present(pg->dev, "pulsegauge,cutoff-microvolt"),
 	};
 
 	return has[container_of(attr, struct value, attr.attr)->feature] ? attr->mode : 0;

@@ -31,7 +31,7 @@ TRACE_EVENT(pulsegauge_sample,
 		__entry->temp_mdegc = sample->temp_mdegc.value;
 		__entry->soc_ppm = report->soc_ppm;
 		__entry->valid = pg_is_valid(sample->voltage_uv) |
-		       pg_is_valid(sample->current_na) << 1 |
+				 pg_is_valid(sample->current_na) << 1 |
 				 pg_is_valid(sample->temp_mdegc) << 2;
 		strscpy(__entry->name, name, PG_TRACE_NAME);
 	),

@@ -15,6 +15,8 @@
 #define STRANGE_SHARE		PG_FRAC(1, 100)
 #define STRANGE_ERROR		PG_FRAC(35, 100)
 
+/* So does a current sensor that has drifted, by this much in per cent an hour. */
+#define STRANGE_OFFSET		PG_FRAC(1, 2)
 /* Boards often start on a cell that has just been charged. */
 #define FULL_SHARE		PG_FRAC(20, 100)
 #define FULL_ERROR_PCT		PG_FRAC(2, 10)
@@ -44,6 +46,7 @@ static void add_doubter(struct pg_bank *bank, const struct pg_hypothesis *model,
 	filter->p[PG_X_RESISTANCE][PG_X_RESISTANCE] += pg_square(resistance_error);
 	filter->p[PG_X_GAIN][PG_X_RESISTANCE] += shared;
 	filter->p[PG_X_RESISTANCE][PG_X_GAIN] += shared;
+	filter->p[PG_X_OFFSET][PG_X_OFFSET] += worn ? 0 : pg_square(STRANGE_OFFSET);
 }
 
 static void add_charge(struct pg_bank *bank, const struct pg_prior *prior, s64 soc_pct,

@@ -225,8 +225,8 @@ static void run_direct(struct pg_charger *charger, struct pg_gauge *gauge, bool 
 	if (pg_panel_step(&charger->panel, wanted && !over, input_uv, voltage_uv, step_us))
 		go(charger, phase == PG_CHARGE_TRICKLE ? phase : PG_CHARGE_FAST, PG_ONE);
 	else
-		stop(charger, phase >= PG_CHARGE_TRICKLE ||
-		     charger->panel.probing ? phase : PG_CHARGE_OFF);
+		stop(charger,
+		     phase >= PG_CHARGE_TRICKLE || charger->panel.probing ? phase : PG_CHARGE_OFF);
 	charger->over = over;
 }
 
@@ -287,6 +287,7 @@ static void describe_cell(const struct pg_charger *charger, const struct pg_gaug
 	const struct pg_estimate *estimate = &est->estimate;
 	s64 prompt_mv = pg_model_prompt_mv(&est->model, estimate->soc_pct);
 	s64 doubted = estimate->resistance + 2 * estimate->resistance_error;
+	s64 low_pct = min(estimate->soc_pct, PG_FULL_PCT / 2);
 
 	*law = (struct pg_law_input) {
 		.voltage_uv = gauge->sample.voltage_uv.value,
@@ -298,9 +299,7 @@ static void describe_cell(const struct pg_charger *charger, const struct pg_gaug
 		.resistance_uohm = pg_resistance_uohm(&gauge->profile,
 						      pg_mul(prompt_mv, doubted) * 3 / 2),
 		.gentleness = pg_div(pg_model_steady_mv(&est->model, PG_FULL_PCT / 2, PG_ONE / 4),
-				     pg_model_steady_mv(&est->model, min(estimate->soc_pct,
-									 PG_FULL_PCT / 2),
-							PG_ONE / 4)),
+				     pg_model_steady_mv(&est->model, low_pct, PG_ONE / 4)),
 	};
 	if (is_flat(charger, gauge))
 		law->limit_na = pg_clamp(charger->config.precharge_na, 1, law->limit_na);
@@ -398,6 +397,7 @@ s64 pg_charger_interval_us(const struct pg_charger *charger)
 	if (charger->config.kind == PG_CHARGER_DIRECT)
 		return min(pg_panel_interval_us(&charger->panel),
 			   charger->output.enabled ? DIRECT_POLL_US : PG_DAY_US);
-	return charger->config.kind == PG_CHARGER_REGULATED && charger->output.enabled ? LOOP_US :
-											 PG_DAY_US;
+	if (charger->config.kind == PG_CHARGER_REGULATED && charger->output.enabled)
+		return LOOP_US;
+	return PG_DAY_US;
 }

@@ -137,8 +137,8 @@ void pg_circuit_fit(struct pg_circuit *circuit, const struct pg_complex *points,
 		try_top(&spectrum, ln_at, &best);
 
 	/* Past the arc's top the reactance shrinks again, and that is no valley. */
-	for (ln_at = VALLEY_LOWEST; ln_at <=
-	     min(VALLEY_HIGHEST, best.ln_top); ln_at += VALLEY_STEP) {
+	for (ln_at = VALLEY_LOWEST; ln_at <= min(VALLEY_HIGHEST, best.ln_top);
+	     ln_at += VALLEY_STEP) {
 		s64 depth = -circuit_at(&spectrum, &best, ln_at).im;
 
 		if (depth > least)

@@ -122,8 +122,9 @@ const char *pg_codec_begin_read(struct pg_codec *codec, const u8 *in, size_t siz
 
 const char *pg_codec_end_read(const struct pg_codec *codec)
 {
-	return codec->overrun || codec->at != codec->size ? "its length does not suit its content" :
-							    NULL;
+	if (codec->overrun || codec->at != codec->size)
+		return "its length does not suit its content";
+	return NULL;
 }
 
 static void walk_profile(struct pg_codec *codec, struct pg_profile *profile)

@@ -26,7 +26,7 @@ static bool has_jumped(const struct pg_account *last, const struct pg_account *n
 enum pg_sequel pg_continuity_step(struct pg_continuity *run, const struct pg_account *now,
 				  s64 doubt, s64 step_s)
 {
-	/* The last reading may itself have caught the voltage and the current at different times. */
+	/* The last reading may itself have taken its voltage and current at different times. */
 	s64 off_mv = min(pg_abs(now->miss_mv - run->usual_mv), pg_abs(now->miss_mv));
 	bool is_off = run->jump_mv ? 2 * off_mv > run->jump_mv :
 				     off_mv > PG_JUMP_MV && has_jumped(&run->last, now, doubt);

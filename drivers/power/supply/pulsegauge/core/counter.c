@@ -53,9 +53,9 @@ static bool counts_ticks(const struct pg_counter *counter)
 /* How long the latest event may still go on. */
 static s64 event_left_us(const struct pg_counter *counter, s64 time_us)
 {
-	return counter->counts.event_us ? counter->counts.event_us + counter->config.event_us -
-	       time_us :
-					  0;
+	s64 began_us = counter->counts.event_us;
+
+	return began_us ? began_us + counter->config.event_us - time_us : 0;
 }
 
 static bool is_quiet(const struct pg_counter *counter, const struct step *step)
@@ -69,9 +69,10 @@ static bool is_quiet(const struct pg_counter *counter, const struct step *step)
 
 static bool is_overlong(const struct pg_counter *counter)
 {
+	s64 awake_us = counter->time_us - counter->counts.event_us;
+
 	return counter->config.events == PG_EVENTS_RESUME &&
-	       counter->time_us -
-	       counter->counts.event_us > OVERLONG_EVENTS * counter->config.event_us;
+	       awake_us > OVERLONG_EVENTS * counter->config.event_us;
 }
 
 static void read_counts(struct pg_counter *counter, struct step *step)

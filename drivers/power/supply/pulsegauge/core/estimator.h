@@ -8,6 +8,7 @@
 
 #include "bank.h"
 #include "continuity.h"
+#include "sample.h"
 
 /**
  * struct pg_input - one step, in the model's units
@@ -18,6 +19,7 @@
  * @moved_pct: the charge since the last step, valid if @counted
  * @moved_error_pct: its standard error
  * @pulse_pct: drawn by the pulse load in this step, and in none of the above
+ * @input_online: as in the sample
  * @temp_mdegc: the best guess at the cell's temperature
  * @has_voltage: the voltage may correct the estimate
  * @over_voltage: but it is too high for a cell of this kind, and fit only for a first guess
@@ -33,6 +35,7 @@ struct pg_input {
 	s64 moved_pct;
 	s64 moved_error_pct;
 	s64 pulse_pct;
+	struct pg_reading input_online;
 	s32 temp_mdegc;
 	bool has_voltage;
 	bool over_voltage;
@@ -71,7 +74,7 @@ enum pg_mode {
  * @earlier: the estimate from before the run began
  * @earlier_s: it is counted on, and may be returned to, until the run is this long
  * @first_mv: the voltage that inference began with
- * @unsure_s: for how much longer that may turn out to have been a dip
+ * @inferred_s: the time since then
  */
 struct pg_estimator {
 	struct pg_estimate estimate;
@@ -96,8 +99,26 @@ struct pg_estimator {
 	struct pg_estimate earlier;
 	s64 earlier_s;
 	s64 first_mv;
-	s64 unsure_s;
+	s64 inferred_s;
 };
+
+/* The model at the estimate: its rest voltage, what the load adds, and its prompt resistance. */
+static inline s64 pg_estimated_rest_mv(const struct pg_estimator *est)
+{
+	return pg_model_rest_mv(&est->model, est->estimate.soc_pct, est->dynamics.charged);
+}
+
+static inline s64 pg_estimated_load_mv(const struct pg_estimator *est)
+{
+	return pg_mul(est->estimate.resistance,
+		      pg_model_load_mv(&est->model, est->estimate.soc_pct, est->dynamics.drive_c));
+}
+
+static inline s64 pg_estimated_prompt_mv(const struct pg_estimator *est)
+{
+	return pg_mul(est->estimate.resistance,
+		      pg_model_prompt_mv(&est->model, est->estimate.soc_pct));
+}
 
 /* @profile must outlive the estimator. @offset_error_c describes the current sensor. */
 void pg_estimator_init(struct pg_estimator *est, const struct pg_profile *profile,

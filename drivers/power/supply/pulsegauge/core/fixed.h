@@ -25,7 +25,8 @@
 #define PG_MINUTE_US	(60 * PG_SECOND_US)
 #define PG_HOUR_US	(60 * PG_MINUTE_US)
 #define PG_DAY_US	(24 * PG_HOUR_US)
-#define PG_UAH_NC	3600000LL
+#define PG_NAH_NC	3600
+#define PG_UAH_NC	(1000LL * PG_NAH_NC)
 /* Microvolts over nanoamperes, in microohms. */
 #define PG_OHMS_LAW	1000000000LL
 #define PG_FULL_PCT	PG_FIX(100)

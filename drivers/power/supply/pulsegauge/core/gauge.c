@@ -14,24 +14,41 @@
 /* An estimate that starts again this far away is of another cell, or the old one was wrong. */
 #define ANOTHER_PCT		PG_FIX(10)
 #define IMPOSSIBLE_PCT		PG_FIX(150)
+/* A gap this long, in which the rest voltage should have moved this far, can be checked. */
+#define GAP_S			PG_FIX(300)
+#define GAP_CLEAR_MV		PG_FIX(30)
+/* A jump is put down to a suspend that the clock missed if it is believed this soon after. */
+#define JUST_WOKEN_US		(5 * PG_MINUTE_US)
 #define CHARGED_WITHIN_PCT	PG_FIX(6)
 #define FLAT_PATIENCE_US	(45 * PG_MINUTE_US)
 #define NEAR_TOP_PCT		PG_FIX(75)
 #define FULL_ERROR_PCT		PG_FRAC(1, 2)
+/* No board is believed to die with more than this in the cell. */
+#define LEARNED_CUTOFF_MAX_PERCENT	40
 
-static void start(struct pg_gauge *gauge)
+void pg_gauge_retune(struct pg_gauge *gauge)
 {
 	const struct pg_profile *profile = &gauge->profile;
 	struct pg_settings *settings = &gauge->settings;
+	s64 most_uv = (s64)profile->discharged_uv[LEARNED_CUTOFF_MAX_PERCENT] * profile->cells;
 
 	*settings = gauge->board;
 	settings->cutoff_uv = settings->cutoff_uv ?: (s64)profile->empty_uv * profile->cells;
+	settings->cutoff_uv = max(settings->cutoff_uv, min(settings->learned_cutoff_uv, most_uv));
 	settings->idle_na = settings->idle_na ?: pg_current_na(profile, PG_FRAC(1, 100));
 	settings->offset_error_na = settings->offset_error_na ?:
 				    pg_current_na(profile, PG_FRAC(1, 1000));
 	settings->poll_us = settings->poll_us ?: PG_SECOND_US;
 	settings->idle_poll_us = settings->idle_poll_us ?: 4 * settings->poll_us;
+	gauge->usable.since_scan_us = PG_HOUR_US;
+}
 
+static void start(struct pg_gauge *gauge)
+{
+	const struct pg_profile *profile = &gauge->profile;
+	const struct pg_settings *settings = &gauge->settings;
+
+	pg_gauge_retune(gauge);
 	pg_estimator_init(&gauge->estimator, profile,
 			  pg_rate_c(profile, settings->offset_error_na));
 	pg_screen_set_battery(&gauge->screen, profile,
@@ -57,6 +74,7 @@ void pg_gauge_init(struct pg_gauge *gauge, const struct pg_profile *profile,
 	gauge->trend_c = 0;
 	gauge->counted_nc = 0;
 	gauge->blind_us = 0;
+	gauge->awake_us = JUST_WOKEN_US;
 	gauge->was_absent = false;
 	gauge->flat_us = 0;
 	pg_screen_init(&gauge->screen);
@@ -115,6 +133,27 @@ static void guess_sleep(struct pg_gauge *gauge, const struct pg_sample *sample, 
 	input->unwatched = input->moved_error_pct + pg_abs(input->moved_pct) / 4 > UNWATCHED_PCT;
 }
 
+/* The same current and the same voltage on both sides of a gap: it was the clock that moved. */
+static bool stood_still(const struct pg_gauge *gauge, const struct pg_input *input, bool slept)
+{
+	const struct pg_estimator *est = &gauge->estimator;
+	const struct pg_account *before = &est->account;
+	s64 soc_pct, due_mv;
+
+	if (input->step_s < GAP_S || est->mode != PG_MODE_COUNTING || input->count_only ||
+	    !input->has_voltage || !input->counted ||
+	    pg_abs(input->rate_c - est->rate_c) > pg_abs(est->rate_c) / 8 + PG_FRAC(1, 100))
+		return false;
+	soc_pct = pg_clamp(est->estimate.soc_pct + pg_mul(est->estimate.gain, input->moved_pct), 0,
+			   PG_FULL_PCT);
+	due_mv = pg_abs(pg_model_rest_mv(&est->model, soc_pct, est->dynamics.charged) -
+			before->rest_mv);
+	/* A cell recovers while the host sleeps, which hides some of its fall. */
+	return due_mv > GAP_CLEAR_MV + 3LL * slept * pg_abs(before->load_mv) &&
+	       8 * pg_abs(input->voltage_mv - before->rest_mv - before->load_mv - before->miss_mv) <
+	       due_mv;
+}
+
 static void describe_step(struct pg_gauge *gauge, const struct pg_sample *sample, s64 step_us,
 			  struct pg_input *input)
 {
@@ -125,6 +164,7 @@ static void describe_step(struct pg_gauge *gauge, const struct pg_sample *sample
 		.step_s = pg_seconds(step_us),
 		.voltage_mv = gauge->voltage_mv,
 		.pulse_pct = pg_charge_pct(profile, sample->pulse_nc),
+		.input_online = sample->input_online,
 		.temp_mdegc = gauge->screen.temp_mdegc,
 		.has_voltage = pg_is_valid(sample->voltage_uv),
 		.over_voltage = gauge->screen.health == PG_HEALTH_OVERVOLTAGE,
@@ -247,8 +287,10 @@ static bool is_new_start(const struct pg_gauge *gauge, const struct pg_input *in
 	/* Bad news may be a fault's, and can come gently: the cut-off is watched meanwhile. */
 	if (moved_pct < ANOTHER_PCT)
 		return false;
-	return gauge->estimator.recanted ||
-	       (gauge->estimator.sequel == PG_BROKEN && gauge->usable.shown_pct < ANOTHER_PCT);
+	if (gauge->estimator.recanted)
+		return true;
+	return gauge->estimator.sequel == PG_BROKEN &&
+	       (gauge->usable.shown_pct < ANOTHER_PCT || gauge->awake_us < JUST_WOKEN_US);
 }
 
 static void start_anew(struct pg_gauge *gauge, s64 moved_pct)
@@ -285,7 +327,15 @@ void pg_gauge_step(struct pg_gauge *gauge, const struct pg_sample *raw)
 		gauge->voltage_mv = pg_cell_mv(&gauge->profile, sample->voltage_uv.value);
 
 	describe_step(gauge, sample, step_us, &input);
+	if (stood_still(gauge, &input, sample->asleep_us)) {
+		step_us = PG_SECOND_US;
+		input.step_s = PG_ONE;
+		input.moved_pct = 0;
+		input.moved_error_pct = 0;
+		input.unwatched = false;
+	}
 	pg_estimator_step(est, &input);
+	gauge->awake_us = sample->asleep_us ? 0 : min(gauge->awake_us + step_us, JUST_WOKEN_US);
 	gauge->counted_nc = pg_clamp(gauge->counted_nc +
 				     pg_mul(div_s64(gauge->profile.capacity_nc, 100),
 					    input.moved_pct - input.pulse_pct),

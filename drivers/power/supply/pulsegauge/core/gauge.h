@@ -31,6 +31,7 @@
  * @drawn_pct: all charge drawn in the battery's life
  * @quiet_us: how long neither current nor voltage has moved
  * @blind_us: how long there has been no valid voltage
+ * @awake_us: time since the last suspend
  * @was_absent: and there was no battery in that time
  * @flat_us: how long a charge has failed to lift the voltage from empty
  */
@@ -54,6 +55,7 @@ struct pg_gauge {
 	s64 drawn_pct;
 	s64 quiet_us;
 	s64 blind_us;
+	s64 awake_us;
 	bool was_absent;
 	s64 flat_us;
 };
@@ -64,6 +66,9 @@ void pg_gauge_init(struct pg_gauge *gauge, const struct pg_profile *profile,
 
 /* Drops what was learned against the old profile; a new chemistry drops the cycle count too. */
 void pg_gauge_set_profile(struct pg_gauge *gauge, const struct pg_profile *profile);
+
+/* Takes in a change of @gauge->board. */
+void pg_gauge_retune(struct pg_gauge *gauge);
 
 /* Forgets all that was learned, as for a new battery. */
 void pg_gauge_reset(struct pg_gauge *gauge);

@@ -5,6 +5,9 @@
 #define BOOT_LOAD_C		PG_FRAC(5, 100)
 #define BOOT_LOAD_HEAVY_C	PG_FRAC(25, 100)
 
+/* Small chargers seldom give more. */
+#define RESUMED_MAX_C		PG_FRAC(3, 4)
+#define RESUMED_ERROR_MAX_PCT	PG_FIX(35)
 #define INFERRED_MAX_C		PG_FIX(20)
 #define LONG_STEP_S		PG_FIX(120)
 #define LONG_STEP_PARTS		16
@@ -53,6 +56,21 @@ void pg_infer_start(struct pg_estimate *estimate, struct pg_dynamics *dynamics,
 		return;
 	estimate->soc_pct = soc_pct;
 	estimate->soc_error_pct = error_pct;
+}
+
+bool pg_infer_resume_charge(const struct pg_estimate *estimate, struct pg_dynamics *dynamics,
+			    const struct pg_model *model, s64 voltage_mv)
+{
+	s64 lift_mv = voltage_mv - pg_model_rest_mv(model, estimate->soc_pct, dynamics->charged);
+	s64 most_mv = pg_mul(estimate->resistance + estimate->resistance_error,
+			     pg_model_steady_mv(model, estimate->soc_pct, RESUMED_MAX_C));
+	s64 rate_c;
+
+	if (estimate->soc_error_pct > RESUMED_ERROR_MAX_PCT || lift_mv <= 0 || lift_mv > most_mv)
+		return false;
+	rate_c = pg_mul(RESUMED_MAX_C, pg_div(lift_mv, most_mv));
+	pg_dynamics_advance(dynamics, PG_FIX(600), rate_c, rate_c);
+	return true;
 }
 
 static s64 infer_once(struct pg_estimate *estimate, struct pg_dynamics *dynamics,

@@ -13,6 +13,10 @@
 void pg_infer_start(struct pg_estimate *estimate, struct pg_dynamics *dynamics,
 		    const struct pg_model *model, s64 voltage_mv);
 
+/* The same where a charge may be going on. False unless one would explain the voltage. */
+bool pg_infer_resume_charge(const struct pg_estimate *estimate, struct pg_dynamics *dynamics,
+			    const struct pg_model *model, s64 voltage_mv);
+
 /* Advances @estimate and @dynamics by @step_s, and returns the current. */
 s64 pg_infer_step(struct pg_estimate *estimate, struct pg_dynamics *dynamics,
 		  const struct pg_model *model, s64 voltage_mv, s64 step_s);

@@ -83,11 +83,8 @@ void pg_manager_retune(struct pg_manager *manager)
 	const struct pg_config *config = &manager->config;
 	struct pg_gauge *gauge = &manager->gauge;
 
-	gauge->board.reserve_ppm = config->gauge.reserve_ppm;
-	gauge->settings.reserve_ppm = config->gauge.reserve_ppm;
-	gauge->board.alert_percent = config->gauge.alert_percent;
-	gauge->settings.alert_percent = config->gauge.alert_percent;
-	gauge->usable.since_scan_us = PG_HOUR_US;
+	gauge->board = config->gauge;
+	pg_gauge_retune(gauge);
 	manager->counter.config.budget_ppm = config->counter.budget_ppm ?:
 					     manager->counter.config.budget_ppm;
 	manager->pulse.config.added_na = config->pulse.added_na;
@@ -269,6 +266,9 @@ void pg_manager_step(struct pg_manager *manager, const struct pg_readings *readi
 		pg_charger_let_go(&manager->charger,
 				  manager->gauge.screen.cold || manager->gauge.screen.hot ||
 				  manager->gauge.screen.health == PG_HEALTH_OVERVOLTAGE);
+	/* A capture can take over a minute, in which no loop would watch a source that returns. */
+	else if (orders->measure && manager->charger.config.kind > PG_CHARGER_AUTONOMOUS)
+		pg_charger_let_go(&manager->charger, true);
 
 	left_us = manager->due_us - sample.time_us;
 	orders->next_us = pg_clamp(left_us, 1000, max(count.next_us, 1000LL));

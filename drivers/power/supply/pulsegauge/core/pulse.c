@@ -47,11 +47,7 @@ static s64 slowing(s32 temp_mdegc)
 
 static s64 expected_uohm(const struct pg_gauge *gauge)
 {
-	const struct pg_estimator *est = &gauge->estimator;
-
-	return pg_resistance_uohm(&gauge->profile,
-				  pg_mul(est->estimate.resistance,
-					 pg_model_prompt_mv(&est->model, est->estimate.soc_pct)));
+	return pg_resistance_uohm(&gauge->profile, pg_estimated_prompt_mv(&gauge->estimator));
 }
 
 static void make_plan(const struct pg_pulse *pulse, const struct pg_gauge *gauge,
@@ -141,9 +137,8 @@ bool pg_pulse_step(struct pg_pulse *pulse, const struct pg_gauge *gauge, s64 ste
 	pulse->credit_nc = min(pulse->credit_nc + pg_muldiv(pulse->config.budget_na, step_us,
 							    PG_SECOND_US),
 			       CREDIT_MEASUREMENTS * pulse->cost_nc);
-	if (gauge->estimator.mode == PG_MODE_INFERRING &&
-	    gauge->judge.status != PG_STATUS_CHARGING &&
-	    base_c)
+	if (base_c && gauge->estimator.mode == PG_MODE_INFERRING &&
+	    gauge->judge.status != PG_STATUS_CHARGING)
 		pg_dynamics_advance(&pulse->dynamics, step_s,
 				    base_c - pg_mean_rate_c(pulse_pct, step_s), base_c);
 	else

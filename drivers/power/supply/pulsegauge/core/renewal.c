@@ -117,8 +117,8 @@ enum pg_renewal pg_renewal_due(const struct pg_counter *counter,
 	/* A change of temperature matters as far as it has blurred the pair. */
 	if (warming_mdegc >= RENEW_MDEGC || (uncertain && warming_mdegc >= RENEW_MDEGC / 4))
 		return PG_RENEW_TEMPERATURE;
-	if (pg_abs(input->voltage_uv - counter->renewed_uv) > counter->renewed_uv /
-	    RENEW_VOLTAGE_SHARE)
+	if (pg_abs(input->voltage_uv - counter->renewed_uv) >
+	    counter->renewed_uv / RENEW_VOLTAGE_SHARE)
 		return PG_RENEW_VOLTAGE;
 	if (faster > 2 * slower + RATE_CHANGE_MIN)
 		return PG_RENEW_RATE;

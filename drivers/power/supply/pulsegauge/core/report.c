@@ -41,8 +41,9 @@ static enum pg_capacity_level level_of(const struct pg_gauge *gauge, const struc
 	if (report->capacity_percent <= critical_percent && report->status != PG_STATUS_CHARGING &&
 	    !gauge->usable.grace_us)
 		return PG_LEVEL_CRITICAL;
-	return report->capacity_percent <= max(critical_percent, LOW_PERCENT) ? PG_LEVEL_LOW :
-										PG_LEVEL_NORMAL;
+	if (report->capacity_percent <= max(critical_percent, LOW_PERCENT))
+		return PG_LEVEL_LOW;
+	return PG_LEVEL_NORMAL;
 }
 
 /* The filter lets the curve's error fade, but a generic curve is wrong for good below full. */
@@ -141,7 +142,6 @@ void pg_gauge_report(const struct pg_gauge *gauge, struct pg_report *report)
 {
 	const struct pg_estimator *est = &gauge->estimator;
 	const struct pg_profile *profile = &gauge->profile;
-	s64 soc_pct = est->estimate.soc_pct;
 
 	*report = (struct pg_report) {
 		.status = gauge->judge.status,
@@ -153,14 +153,10 @@ void pg_gauge_report(const struct pg_gauge *gauge, struct pg_report *report)
 			   gauge->judge.status != PG_STATUS_UNKNOWN,
 		.voltage_now_uv = pg_battery_uv(profile, gauge->voltage_mv),
 		.voltage_avg_uv = pg_battery_uv(profile, gauge->mean_mv),
-		.voltage_ocv_uv = pg_battery_uv(profile, pg_model_rest_mv(&est->model, soc_pct,
-									  est->dynamics.charged)),
+		.voltage_ocv_uv = pg_battery_uv(profile, pg_estimated_rest_mv(est)),
 		.voltage_min_uv = gauge->settings.cutoff_uv,
 		.voltage_max_uv = (s64)profile->full_uv * profile->cells,
-		.resistance_uohm = pg_resistance_uohm(profile,
-						      pg_mul(est->estimate.resistance,
-							     pg_model_prompt_mv(&est->model,
-										soc_pct))),
+		.resistance_uohm = pg_resistance_uohm(profile, pg_estimated_prompt_mv(est)),
 		.temp_mdegc = gauge->sample.temp_mdegc,
 	};
 	if (pg_is_valid(gauge->sample.voltage_uv))

@@ -10,6 +10,7 @@
 /**
  * struct pg_settings - the board around the battery; 0 selects a default
  * @cutoff_uv: the board stops below this (the profile's empty voltage)
+ * @learned_cutoff_uv: or below this, if that is higher
  * @idle_na: a smaller current is neither a charge nor a discharge (C/100)
  * @offset_error_na: standard error of the current sensor's zero (C/1000)
  * @sleep_na: drawn while the system is suspended (unknown)
@@ -25,6 +26,7 @@
  */
 struct pg_settings {
 	s64 cutoff_uv;
+	s64 learned_cutoff_uv;
 	s64 idle_na;
 	s64 offset_error_na;
 	s64 sleep_na;

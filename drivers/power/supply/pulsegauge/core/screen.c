@@ -15,6 +15,10 @@
 #define CLEAR_STEP_UV		8000
 #define REVERSAL_RANGE		8
 #define REVERSAL_PROVEN		6
+/* No cell takes this much charge and sinks by this much more than warming could cost it. */
+#define SUNK_PCT		PG_FIX(20)
+#define SUNK_UV			30000
+#define WARMING_DROPS		6
 /* No cell holds its voltage to the microvolt through this much discharge, or these load steps. */
 #define STUCK_PCT		35
 #define STUCK_STEP_C		PG_FRAC(3, 10)
@@ -133,6 +137,27 @@ static void watch_current(struct pg_screen *screen, int cells, const struct pg_s
 		screen->unfelt_uv = 0;
 }
 
+/* A steady load has no steps to show that its sensor is reversed. */
+static void watch_charge(struct pg_screen *screen, const struct pg_profile *profile,
+			 const struct pg_sample *sample, s64 moved_pct)
+{
+	s64 voltage_uv = sample->voltage_uv.value, current_na = sample->current_na.value;
+	s64 warming_uv = pg_muldiv(WARMING_DROPS * screen->began_na, screen->rated_uohm,
+				   PG_OHMS_LAW);
+
+	screen->taken_pct = min(screen->taken_pct + moved_pct, SUNK_PCT);
+	if (screen->began_na <= 0 || 2 * current_na < screen->began_na ||
+	    voltage_uv > screen->began_uv) {
+		screen->began_uv = voltage_uv;
+		screen->began_na = current_na;
+		screen->taken_pct = 0;
+	} else if (screen->taken_pct == SUNK_PCT && pg_chemistry_of(profile)->tapers &&
+		   screen->began_uv - voltage_uv > (s64)SUNK_UV * profile->cells + warming_uv) {
+		screen->reversal = max(screen->reversal, REVERSAL_PROVEN);
+		screen->began_na = 0;
+	}
+}
+
 /* Each of the two sensors vouches for the other: a cell's voltage follows its current. */
 static void cross_check(struct pg_screen *screen, const struct pg_profile *profile,
 			struct pg_sample *sample, s64 step_us)
@@ -140,7 +165,7 @@ static void cross_check(struct pg_screen *screen, const struct pg_profile *profi
 	s64 step_uv = sample->voltage_uv.value - screen->last_uv;
 	s64 current_na = sample->current_na.value;
 	s64 step_c = pg_rate_c(profile, current_na - screen->last_na);
-	s64 drawn_pct = pg_mul(pg_rate_c(profile, max(-current_na, 0LL)),
+	s64 moved_pct = pg_mul(pg_rate_c(profile, current_na),
 			       div_s64(pg_seconds(min(step_us, PG_MINUTE_US)), 36));
 
 	if (screen->last_uv && step_us < PG_MINUTE_US && pg_abs(step_c) > CLEAR_STEP_C &&
@@ -150,8 +175,9 @@ static void cross_check(struct pg_screen *screen, const struct pg_profile *profi
 	if (step_uv)
 		screen->unmoved = 0;
 	else if (screen->unmoved < PG_ONE)
-		screen->unmoved += div_s64(drawn_pct, STUCK_PCT) +
+		screen->unmoved += div_s64(max(-moved_pct, 0LL), STUCK_PCT) +
 				   (pg_abs(step_c) > STUCK_STEP_C) * (PG_ONE / STUCK_STEPS);
+	watch_charge(screen, profile, sample, moved_pct);
 	watch_current(screen, profile->cells, sample, step_us);
 	screen->last_uv = sample->voltage_uv.value;
 	screen->last_na = current_na;

@@ -30,6 +30,9 @@ enum pg_health {
  * @last_uv: the latest plausible voltage
  * @last_na: the current that came with it
  * @reversal: rises when the voltage steps against the current, and falls when with it
+ * @began_uv: the voltage when the present charge began, or last weakened
+ * @began_na: the current then
+ * @taken_pct: the charge since
  * @unmoved: how much has happened that should have moved the voltage, and did not
  * @unfelt_uv: how far the current's last step should have moved it, until it does; else 0
  * @before_uv: the voltage before that step
@@ -46,6 +49,9 @@ struct pg_screen {
 	s64 last_uv;
 	s64 last_na;
 	int reversal;
+	s64 began_uv;
+	s64 began_na;
+	s64 taken_pct;
 	s64 unmoved;
 	s64 unfelt_uv;
 	s64 before_uv;

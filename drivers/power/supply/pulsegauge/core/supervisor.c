@@ -76,12 +76,7 @@ static void run_switch(struct pg_supervisor *supervisor, const struct pg_gauge *
 
 	/* A panel lifts the voltage, and a cloud takes that away again. */
 	if (!supervisor->gate.on && est->rate_c > 0)
-		voltage_uv -= pg_battery_uv(&gauge->profile,
-					    max(pg_mul(est->estimate.resistance,
-						       pg_model_load_mv(&est->model,
-									est->estimate.soc_pct,
-									est->dynamics.drive_c)),
-						0LL));
+		voltage_uv -= pg_battery_uv(&gauge->profile, max(pg_estimated_load_mv(est), 0LL));
 
 	pg_gate_step(&supervisor->gate, &levels, max(voltage_uv, 0LL), supervisor->drop_uv,
 		     !by_charge || est->estimate.soc_pct >= supervisor->restart_pct,
@@ -100,9 +95,10 @@ void pg_supervisor_step(struct pg_supervisor *supervisor, const struct pg_gauge 
 	}
 
 	set_levels(supervisor, gauge);
-	supervisor->empty_us = pg_gauge_is_empty(gauge) ?
-			       supervisor->empty_us + min(step_us, 4 * PG_SECOND_US) :
-						 0;
+	if (pg_gauge_is_empty(gauge))
+		supervisor->empty_us += min(step_us, 4 * PG_SECOND_US);
+	else
+		supervisor->empty_us = 0;
 	supervisor->power_off = supervisor->config.powers_off &&
 				supervisor->empty_us >= POWER_OFF_AFTER_US;
 	if (supervisor->config.has_switch)

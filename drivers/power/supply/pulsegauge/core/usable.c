@@ -52,10 +52,7 @@ static s64 shown_load_c(const struct pg_estimator *est, s64 rate_c)
 
 	if (est->mode != PG_MODE_COUNTING || lacking_mv <= 0)
 		return -rate_c;
-	return -rate_c - min(pg_div(lacking_mv,
-				    pg_mul(est->estimate.resistance,
-					   pg_model_prompt_mv(&est->model, est->estimate.soc_pct))),
-			     PG_RATE_MAX_C);
+	return -rate_c - min(pg_div(lacking_mv, pg_estimated_prompt_mv(est)), PG_RATE_MAX_C);
 }
 
 static void watch_load(struct pg_usable *usable, const struct pg_estimator *est,
@@ -88,17 +85,17 @@ static s64 find_empty_pct(const struct pg_usable *usable, const struct pg_estima
 	peak_c = max(peak_c, min(pg_rate_c(model->profile, settings->peak_na), PG_RATE_MAX_C));
 	peak_c = max(peak_c, usable->load_c);
 	for (term = 0; term < PG_TERMS; term++)
-		drive_c[term] = -pg_term_input_c(term, term <= PG_TERM_KINETIC ? peak_c :
-										 usable->load_c);
+		drive_c[term] = -pg_term_input_c(term,
+						 term <= PG_TERM_KINETIC ? peak_c : usable->load_c);
 
 	for (percent = 0; percent < 100; percent++) {
 		headroom_mv = pg_model_rest_mv(model, PG_FIX(percent), 0) - cutoff_mv +
 			      pg_mul(est->estimate.resistance,
 				     pg_model_load_mv(model, PG_FIX(percent), drive_c));
+		if (headroom_mv >= 0 && !percent)
+			return 0;
 		if (headroom_mv >= 0)
-			return percent ?
-			       PG_FIX(percent) - pg_div(headroom_mv, headroom_mv - above_mv) :
-					 0;
+			return PG_FIX(percent) - pg_div(headroom_mv, headroom_mv - above_mv);
 		above_mv = headroom_mv;
 	}
 	return PG_FULL_PCT;
@@ -288,9 +285,10 @@ void pg_usable_update(struct pg_usable *usable, const struct pg_estimator *est,
 		shown_pct = PG_FULL_PCT;
 	} else if (status == PG_STATUS_CHARGING) {
 		/* 100 is for a charge that has ended. */
-		shown_pct = usable->settled ?
-			    max(min(shown_pct + rise_pct, PG_FIX(99)), shown_pct) :
-					      min(target_pct, PG_FIX(99));
+		if (usable->settled)
+			shown_pct = max(min(shown_pct + rise_pct, PG_FIX(99)), shown_pct);
+		else
+			shown_pct = min(target_pct, PG_FIX(99));
 	} else if (!usable->settled) {
 		shown_pct = usable->jumped_pct < 0 ? min(target_pct, shown_pct) : target_pct;
 	} else if (status == PG_STATUS_DISCHARGING) {

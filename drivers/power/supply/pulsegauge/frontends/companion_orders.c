@@ -8,28 +8,30 @@
 #define SEND_STEP	64
 #define SAVE_STEP	512
 
+static void set_level(struct pg_companion *companion, enum pgc_register reg,
+		      const struct pg_scale *scale, s64 value)
+{
+	companion->settings[reg - PGC_REG_OPTIONS] = pg_companion_raw(companion, scale, value);
+}
+
 static void translate(struct pg_companion *companion, const struct pg_levels *levels)
 {
 	const struct pg_scale *voltage = &companion->voltage;
 	s64 drop_per_ms_uv = pg_rescale(levels->peak_na, 1000, max(companion->capacitor_nf, 1LL));
 
-	PGC_SETTING(companion, CUTOFF) = pg_companion_raw(companion, voltage, levels->cutoff_uv);
-	PGC_SETTING(companion, ENABLE) = pg_companion_raw(companion, voltage, levels->enable_uv);
-	PGC_SETTING(companion, DROP) = pg_companion_raw(companion, voltage, levels->drop_uv);
-	PGC_SETTING(companion, RESTART) = pg_companion_raw(companion, voltage, levels->restart_uv);
-	PGC_SETTING(companion, CHARGE_LIMIT) = pg_companion_raw(companion, voltage,
-								levels->charge_limit_uv);
+	set_level(companion, PGC_REG_CUTOFF, voltage, levels->cutoff_uv);
+	set_level(companion, PGC_REG_ENABLE, voltage, levels->enable_uv);
+	set_level(companion, PGC_REG_DROP, voltage, levels->drop_uv);
+	set_level(companion, PGC_REG_RESTART, voltage, levels->restart_uv);
+	set_level(companion, PGC_REG_CHARGE_LIMIT, voltage, levels->charge_limit_uv);
 	if (companion->capacitor_nf)
-		PGC_SETTING(companion, DROP_PER_MS) = pg_companion_raw(companion, voltage,
-								       drop_per_ms_uv);
+		set_level(companion, PGC_REG_DROP_PER_MS, voltage, drop_per_ms_uv);
 	if (companion->frontend.can & PG_CAN_INPUT_VOLTAGE)
-		PGC_SETTING(companion, INPUT_LEVEL) = pg_companion_raw(companion, &companion->input,
-								       levels->charge_limit_uv);
+		set_level(companion, PGC_REG_INPUT_LEVEL, &companion->input,
+			  levels->charge_limit_uv);
 	if (PGC_SETTING(companion, OPTIONS) & PGC_OPTION_THERMOMETER) {
-		PGC_SETTING(companion, COLD) = pg_companion_raw(companion, &companion->temperature,
-								levels->cold_mdegc);
-		PGC_SETTING(companion, HOT) = pg_companion_raw(companion, &companion->temperature,
-							       levels->hot_mdegc);
+		set_level(companion, PGC_REG_COLD, &companion->temperature, levels->cold_mdegc);
+		set_level(companion, PGC_REG_HOT, &companion->temperature, levels->hot_mdegc);
 	}
 }
 

@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Starting and stopping: at probe, unbind, suspend and power-off. */
+#include <linux/reboot.h>
+
+#include "pulsegauge.h"
+
+/* Leaves every output at its level for a board that no software watches. */
+static void let_go(void *data)
+{
+	struct pg_device *pg = data;
+
+	pg_work_stop(pg);
+	mutex_lock(&pg->lock);
+	pg_charger_let_go(&pg->manager.charger, false);
+	pg->orders = (struct pg_orders) {
+		.charge = pg->manager.charger.output,
+		.load_on = pg->manager.supervisor.gate.on,
+		.unwatched = true,
+	};
+	mutex_unlock(&pg->lock);
+	pg_obey(pg, &pg->edges.counts);
+}
+
+static int reboot_notified(struct notifier_block *block, unsigned long action, void *unused)
+{
+	struct pg_device *pg = container_of(block, struct pg_device, reboot);
+	bool low;
+
+	let_go(pg);
+	mutex_lock(&pg->lock);
+	low = pg->powering_off || pg->report.level == PG_LEVEL_CRITICAL;
+	mutex_unlock(&pg->lock);
+	if (low && action != SYS_RESTART && pg->frontend->ops->power_off)
+		pg->frontend->ops->power_off(pg->frontend);
+	return NOTIFY_DONE;
+}
+
+static void stop_running(void *pg)
+{
+	pg_work_stop(pg);
+}
+
+int pg_start(struct pg_device *pg)
+{
+	int err;
+
+	err = devm_add_action_or_reset(pg->dev, let_go, pg);
+	if (err)
+		return err;
+
+	/* The battery's first uevent must already be true. */
+	pg_work_once(pg);
+	err = pg_supply_register(pg);
+	if (err)
+		return err;
+
+	/* The work item uses the supplies, so it has to stop before they go. */
+	pg_work_go(pg);
+	err = devm_add_action_or_reset(pg->dev, stop_running, pg);
+	if (err)
+		return err;
+	if (pg->has_supplier)
+		pg_notify(pg);
+
+	pg->reboot.notifier_call = reboot_notified;
+	return devm_register_reboot_notifier(pg->dev, &pg->reboot);
+}
+
+/* These two run while every other device is awake, so the order of suspending does not matter. */
+static int pg_prepare(struct device *dev)
+{
+	struct pg_device *pg = dev_get_drvdata(dev);
+
+	pg_work_stop(pg);
+	spin_lock_irq(&pg->schedule_lock);
+	pg->suspending = true;
+	spin_unlock_irq(&pg->schedule_lock);
+	pg_work_once(pg);
+	pg->suspended_at = ktime_get_boottime();
+	return 0;
+}
+
+static void pg_complete(struct device *dev)
+{
+	struct pg_device *pg = dev_get_drvdata(dev);
+
+	spin_lock_irq(&pg->schedule_lock);
+	pg->suspending = false;
+	pg->asleep_us = max(ktime_us_delta(ktime_get_boottime(), pg->suspended_at), 1LL);
+	spin_unlock_irq(&pg->schedule_lock);
+	if (pg->manager.config.counter.events == PG_EVENTS_RESUME)
+		pg_edges_add_event(pg);
+
+	/* Userspace is still frozen, and will find the charge up to date. */
+	pg_work_once(pg);
+	pg_work_go(pg);
+}
+
+const struct dev_pm_ops pg_pm_ops = {
+	.prepare = pm_sleep_ptr(pg_prepare),
+	.complete = pm_sleep_ptr(pg_complete),
+};
+EXPORT_SYMBOL_GPL(pg_pm_ops);

@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* One step of the work item: read the board, advance the core, and obey it. */
+#include <linux/reboot.h>
+
+#include "pulsegauge.h"
+#include "trace.h"
+
+static void read_board(struct pg_device *pg, struct pg_readings *readings)
+{
+	struct pg_sample *sample = &readings->sample;
+	struct power_supply *battery = READ_ONCE(pg->battery);
+	int supplied;
+
+	pg_edges_read(pg, readings);
+	pg->frontend->ops->read(pg->frontend, pg->orders.counter_on, readings);
+	sample->time_us = pg_now_us();
+
+	if (pg->has_supplier && battery && sample->input_online.state == PG_ABSENT) {
+		supplied = power_supply_am_i_supplied(battery);
+		if (supplied >= 0)
+			sample->input_online = pg_valid(supplied > 0);
+	}
+}
+
+static void describe_levels(const struct pg_manager *manager, struct pg_levels *levels)
+{
+	const struct pg_supervisor *supervisor = &manager->supervisor;
+	const struct pg_settings *settings = &manager->gauge.settings;
+	s64 gain_ppm = manager->calibration.voltage_gain_ppm;
+	s64 limit_uv = manager->charger.config.voltage_max_uv;
+
+	/* The front end compares these with its own, uncalibrated readings. */
+	*levels = (struct pg_levels) {
+		.cutoff_uv = pg_muldiv(settings->cutoff_uv, PG_MILLION, gain_ppm),
+		.enable_uv = pg_muldiv(settings->cutoff_uv + supervisor->config.margin_uv,
+				       PG_MILLION, gain_ppm),
+		.drop_uv = supervisor->drop_uv,
+		.restart_uv = pg_muldiv(supervisor->restart_uv, PG_MILLION, gain_ppm),
+		.charge_limit_uv = pg_muldiv(limit_uv + limit_uv / 64, PG_MILLION, gain_ppm),
+		.peak_na = settings->peak_na,
+		.cold_mdegc = settings->cold_mdegc,
+		.hot_mdegc = settings->hot_mdegc,
+	};
+}
+
+void pg_obey(struct pg_device *pg, const struct pg_counts *seen)
+{
+	const struct pg_charger_config *charger = &pg->manager.charger.config;
+	struct pg_frontend *frontend = pg->frontend;
+	struct pg_levels levels;
+
+	mutex_lock(&pg->lock);
+	describe_levels(&pg->manager, &levels);
+	pg->outputs.full_setting_na = charger->kind == PG_CHARGER_REGULATED ?
+				      charger->source_na : charger->current_max_na;
+	mutex_unlock(&pg->lock);
+
+	pg_outputs_apply(pg, &pg->orders);
+	if (frontend->ops->apply)
+		frontend->ops->apply(frontend, &pg->orders, &levels);
+	pg_edges_apply(pg, &pg->orders, seen);
+}
+
+/* One line when a fault begins and one when it ends, however long it lasts. */
+static void log_change(struct pg_device *pg, const struct pg_report *was)
+{
+	static const char *const faults[] = {
+		[PG_HEALTH_SENSOR_FAULT] = "a sensor has failed or gives impossible readings",
+		[PG_HEALTH_NO_BATTERY] = "there is no battery",
+		[PG_HEALTH_DEAD] = "the battery is dead, or has fewer cells than declared",
+		[PG_HEALTH_OVERVOLTAGE] = "the battery's voltage is too high",
+		[PG_HEALTH_TIMER_EXPIRED] = "the charge has taken too long and is stopped",
+	};
+	enum pg_health health = pg->report.health;
+
+	if (health != was->health && faults[health])
+		dev_warn_ratelimited(pg->dev, "%s\n", faults[health]);
+	else if (health == PG_HEALTH_GOOD && faults[was->health])
+		dev_info_ratelimited(pg->dev, "the battery reads normally again\n");
+}
+
+static void advance(struct pg_device *pg, const struct pg_readings *readings, s64 resistance_uohm)
+{
+	struct pg_manager *manager = &pg->manager;
+	bool battery_changed = false, input_changed, was_continuous;
+	struct pg_reading was_online;
+	struct pg_report was;
+	u32 windows;
+
+	mutex_lock(&pg->lock);
+	was = pg->report;
+	was_online = manager->gauge.sample.input_online;
+	was_continuous = manager->counter.state == PG_COUNTER_CONTINUOUS;
+	windows = manager->counter.windows;
+	if (resistance_uohm)
+		pg_manager_resistance(manager, resistance_uohm);
+
+	pg_manager_step(manager, readings, &pg->orders);
+	pg->steps++;
+	if (manager->counter.windows != windows)
+		trace_pulsegauge_window(pg->name, &manager->counter);
+	if (!was_continuous && manager->counter.state == PG_COUNTER_CONTINUOUS)
+		dev_info_ratelimited(pg->dev,
+				     "the load does not follow its wake-ups; the counter stays on\n");
+	if (pg->orders.gauged) {
+		pg_manager_report(manager, &pg->report);
+		trace_pulsegauge_sample(pg->name, &manager->sensed, &pg->report);
+		if (manager->charger.config.kind)
+			trace_pulsegauge_charge(pg->name, &manager->charger);
+		log_change(pg, &was);
+		battery_changed = pg_report_matters(&pg->report, &pg->told);
+	}
+	if (battery_changed)
+		pg->told = pg->report;
+	input_changed = was_online.value != manager->gauge.sample.input_online.value;
+	mutex_unlock(&pg->lock);
+
+	if (input_changed && pg->input)
+		power_supply_changed(pg->input);
+	if (battery_changed && pg->battery)
+		power_supply_changed(pg->battery);
+}
+
+/* @readings comes with what was asked of this step, and is filled in. */
+void pg_step(struct pg_device *pg, struct pg_readings *readings)
+{
+	struct pg_frontend *frontend = pg->frontend;
+
+	read_board(pg, readings);
+	advance(pg, readings, frontend->ops->resistance ? frontend->ops->resistance(frontend) : 0);
+	pg_obey(pg, &readings->counts);
+
+	if (pg->orders.power_off && !pg->powering_off) {
+		pg->powering_off = true;
+		dev_crit(pg->dev, "the battery is empty; powering off\n");
+		orderly_poweroff(true);
+	}
+}

@@ -1,0 +1,111 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-only
+# boards: short-range
+# A cut-off that is learned from the board's death.
+# shellcheck source=selftests/pulsegauge/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+DIES_UV=6960000
+
+run_down_to() {
+	while [ "$(rig voltage_uv)" -gt "$1" ]; do
+		sleep 20
+	done
+}
+
+# power_cycle NAME=VALUE...: no shutdown, and a boot with these changes
+power_cycle() {
+	udevadm settle
+	unbind
+	rm -rf /run/pulsegauge
+	[ $# = 0 ] || rig "$@"
+	bind
+	sleep 5
+	udevadm settle
+}
+
+field_short_range() {
+	fresh soc_ppm=200000
+	run_down_to $DIES_UV
+	reads capacity 6 30
+	power_cycle source.strength_ppm=1000000
+	power_cycle
+	reads voltage_min_design $DIES_UV 7020000
+	has_text "$(pulsegauge doctor --quick)" 'lost its power at'
+
+	# Saving at each per cent of a whole cycle would only cost time.
+	stop_udev
+	trap start_udev EXIT
+	becomes status Full 14400 120
+	is capacity 100
+	rig source.strength_ppm=0
+	sleep 8000
+	becomes capacity 0 18000 20
+	sleep 60
+	between "the voltage a minute after 0 per cent" "$(rig voltage_uv)" $DIES_UV 7100000
+}
+
+other_ends_teach_nothing() {
+	# Switched off with much charge left
+	fresh soc_ppm=600000
+	sleep 300
+	power_cycle soc_ppm=220000 source.strength_ppm=1000000
+	rig source.strength_ppm=0
+
+	# Shut down
+	run_down_to 7100000
+	pulsegauge save
+	power_cycle source.strength_ppm=1000000
+	rig source.strength_ppm=0
+
+	# Crashed, and then ran on
+	run_down_to 7000000
+	power_cycle
+	run_down_to 6900000
+	rig source.strength_ppm=1000000
+	sleep 200
+	rig source.strength_ppm=0
+
+	# Switched off above a voltage that it has survived
+	run_down_to 7000000
+	power_cycle source.strength_ppm=1000000
+	is gauge/learned_cutoff_uv 0
+}
+
+boot_loop_teaches_it_too() {
+	fresh soc_ppm=180000
+	run_down_to $DIES_UV
+	power_cycle
+	is gauge/learned_cutoff_uv 0
+	power_cycle
+	reads gauge/learned_cutoff_uv $DIES_UV 7020000
+}
+
+it_can_only_raise_the_floor() {
+	fresh
+	put gauge/learned_cutoff_uv 5000000
+	is voltage_min_design 6000000
+	put gauge/learned_cutoff_uv 9000000
+	reads voltage_min_design 7300000 7500000
+	refuses gauge/learned_cutoff_uv -1
+	put gauge/learned_cutoff_uv 0
+	is voltage_min_design 6000000
+}
+
+first_formats_are_still_read() {
+	fresh
+	unbind
+	rm -rf /run/pulsegauge
+	cp /files/settings-1.json "$STORE/$NAME/settings.json"
+	cp /files/lowest-1.json "$STORE/$NAME/lowest.json"
+	rig source.strength_ppm=1000000
+	bind
+	sleep 5
+	is gauge/current_offset_na -1500000
+	is gauge/reserve_ppm 40000
+	is capacity_alert_min 7
+	is gauge/learned_cutoff_uv 6900000
+}
+
+run_rig_tests field_short_range other_ends_teach_nothing boot_loop_teaches_it_too \
+	it_can_only_raise_the_floor first_formats_are_still_read
