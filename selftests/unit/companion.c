@@ -341,6 +341,17 @@ BOTH(flat_cell_under_returning_sun_starts_the_host_once)
 	cr_expect_eq(world->brownouts, 0);
 }
 
+BOTH(absent_battery_does_not_cut_the_host)
+{
+	supervise(chip);
+	chip->wiring.forced_uv = 20000;
+	chip_wait(chip, 45 * RIG_SECOND);
+	cr_expect(chip->wiring.world.switched_on);
+	chip->wiring.forced_uv = 3200000;
+	chip_wait(chip, 35 * RIG_SECOND);
+	cr_expect(!chip->wiring.world.switched_on);
+}
+
 BOTH(starts_that_fail_wait_longer_each_time)
 {
 	struct rig_world *world = &chip->wiring.world;

@@ -112,7 +112,10 @@ void companion_supervise(struct companion *companion)
 	} else if (companion->off_in_s && !--companion->off_in_s) {
 		pg_gate_turn_off(gate);
 	} else if (gate->on) {
-		pg_gate_step(gate, &levels, companion->regs[PGC_REG_VOLTAGE], 0, false, 1000);
+		/* No battery sinks that far: it is absent, or its divider has failed. */
+		if (companion->regs[PGC_REG_VOLTAGE] >= levels.disable / 2)
+			pg_gate_step(gate, &levels, companion->regs[PGC_REG_VOLTAGE], 0, false,
+				     1000);
 	} else {
 		pg_gate_step(gate, &levels, companion->regs[PGC_REG_VOLTAGE],
 			     expected_drop(companion), judge_rest(companion), 1000);

@@ -93,7 +93,8 @@ static int look(struct cycle *cycle)
 	if (stop_wanted())
 		return fail("stopped; run the same command again to go on");
 	got = device_next_sample(cycle->device, &cycle->sample);
-	if (got > 0 && isnan(cycle->sample.row.voltage_v))
+	if (got > 0 && (isnan(cycle->sample.row.voltage_v) ||
+			device_says(cycle->device, "gauge/sensor_fault", "voltage")))
 		got = 0;
 	if (got > 0)
 		cycle->seen_s = uptime_s();

@@ -1,14 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <math.h>
 
-#include "recording.h"
+#include "core/screen.h"
+#include "spikes.h"
 
 /* Errors are alike over about this much charge, or this much rest. */
 #define INDEPENDENT_PCT		0.25
 #define INDEPENDENT_S		900.0
 
+static bool is_believed(struct pg_screen *screen, double temperature_c, double step_s)
+{
+	struct pg_reading temp = { isnan(temperature_c) ? PG_ABSENT : PG_VALID };
+
+	temp.value = pg_is_valid(temp) ? to_integer(temperature_c * 1e3) : 0;
+	pg_screen_temperature(screen, &(struct pg_settings) {}, &temp,
+			      to_integer(fmin(step_s * 1e6, PG_DAY_US)));
+	return pg_is_valid(temp);
+}
+
 static void append(struct recording *recording, const struct log_row *row, double counted_ah,
-		   size_t *room)
+		   struct pg_screen *screen, size_t *room)
 {
 	const struct point before_all = { .time_s = row->time_s, .temp_c = PG_ROOM_MDEGC / 1e3F };
 	const struct point *last;
@@ -25,8 +36,7 @@ static void append(struct recording *recording, const struct log_row *row, doubl
 		.current_a = (float)row->current_a,
 		.temp_c = last->temp_c,
 	};
-	if (row->temperature_c >= PG_TEMP_MIN_MDEGC / 1e3 &&
-	    row->temperature_c <= PG_TEMP_MAX_MDEGC / 1e3) {
+	if (is_believed(screen, row->temperature_c, row->time_s - last->time_s)) {
 		point->temp_c = (float)row->temperature_c;
 		recording->has_temperature = true;
 	}
@@ -40,6 +50,7 @@ int recording_load(struct recording *recording, const char *path,
 {
 	struct log *log = log_open(path, options);
 	double counter_ah = NAN;
+	struct pg_screen screen;
 	struct log_row row;
 	size_t room = 0;
 	int got = 0;
@@ -47,6 +58,7 @@ int recording_load(struct recording *recording, const char *path,
 	*recording = (struct recording) { .path = path };
 	if (!log)
 		return -1;
+	pg_screen_init(&screen);
 	if (!log_has(log, Q_CURRENT))
 		got = fail("%s: a fit needs the current; name its column with --current", path);
 
@@ -59,10 +71,12 @@ int recording_load(struct recording *recording, const char *path,
 			break;
 		}
 		--*rows_left;
-		append(recording, &row, row.charge_ah - counter_ah, &room);
+		append(recording, &row, row.charge_ah - counter_ah, &screen, &room);
 		counter_ah = row.charge_ah;
 	}
 	log_close(log);
+	if (!got && recording->count)
+		spikes_remove(recording, !isnan(counter_ah));
 	if (!got && recording->count < 10)
 		return fail("%s: fewer than 10 rows have both a voltage and a current", path);
 	return got;

@@ -56,8 +56,8 @@ static void fail_outside(struct pg_reading *reading, s64 low, s64 high)
 		fail(reading);
 }
 
-static void screen_temperature(struct pg_screen *screen, const struct pg_settings *settings,
-			       struct pg_reading *temp, s64 step_us)
+void pg_screen_temperature(struct pg_screen *screen, const struct pg_settings *settings,
+			   struct pg_reading *temp, s64 step_us)
 {
 	bool usual = temp->value >= TEMP_USUAL_LOW_MDEGC && temp->value <= TEMP_USUAL_HIGH_MDEGC;
 	s64 reach_mdegc;
@@ -207,7 +207,7 @@ void pg_screen_sample(struct pg_screen *screen, const struct pg_profile *profile
 	s64 limit_nc = min(pg_muldiv(screen->limit_na, step_us + PG_SECOND_US, PG_SECOND_US),
 			   10 * profile->capacity_nc);
 
-	screen_temperature(screen, settings, &sample->temp_mdegc, step_us);
+	pg_screen_temperature(screen, settings, &sample->temp_mdegc, step_us);
 	pg_screen_current(screen, profile, sample);
 	fail_outside(&sample->charge_nc, -limit_nc, limit_nc);
 

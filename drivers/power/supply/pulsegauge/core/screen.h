@@ -70,6 +70,10 @@ const char *pg_screen_fault(const struct pg_screen *screen, const struct pg_samp
 void pg_screen_current(const struct pg_screen *screen, const struct pg_profile *profile,
 		       struct pg_sample *sample);
 
+/* The part that judges @temp, for a log that is only to be fitted. */
+void pg_screen_temperature(struct pg_screen *screen, const struct pg_settings *settings,
+			   struct pg_reading *temp, s64 step_us);
+
 /* Marks as failed each reading of @sample that cannot be true. */
 void pg_screen_sample(struct pg_screen *screen, const struct pg_profile *profile,
 		      const struct pg_settings *settings, struct pg_sample *sample, s64 step_us);
