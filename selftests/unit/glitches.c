@@ -179,6 +179,52 @@ Test(glitches, current_that_the_voltage_does_not_follow_empties_nothing)
 	}
 }
 
+Test(glitches, current_that_falls_to_zero_unfelt_is_doubted_for_a_while)
+{
+	struct rig_board *board = calibrated_board(PG_LI_ION, 90, 1800);
+
+	rig_board_boot(board);
+	rig_board_run(board, RIG_MINUTE);
+	fault = (struct fault) { CURRENT };
+	board->tamper = spoil;
+	rig_board_run(board, 20 * RIG_MINUTE);
+	cr_expect_eq(board->report.health, PG_HEALTH_SENSOR_FAULT);
+	expect_near(rig_board_error(board), 0, 3);
+	board->world.load.base_na = 0;
+	rig_board_run(board, 15 * RIG_MINUTE);
+	cr_expect_eq(board->report.health, PG_HEALTH_GOOD);
+}
+
+static void skip_an_hour(struct rig_board *board, struct pg_readings *readings)
+{
+	readings->sample.time_us += RIG_HOUR;
+}
+
+Test(glitches, gap_that_ends_in_a_burst_does_not_empty_the_battery)
+{
+	int kind;
+
+	for (kind = 0; kind < 4; kind++) {
+		struct rig_board *board = calibrated_board(PG_LI_ION, 90, 200);
+		struct history history;
+
+		board->current_sense = kind % 2;
+		board->world.load.burst_na = 2500 * RIG_MA;
+		board->world.load.burst_us = 40 * RIG_SECOND;
+		board->world.load.burst_period_us = 2 * RIG_MINUTE;
+		rig_board_boot(board);
+		rig_board_run(board, 29 * RIG_MINUTE + 30 * RIG_SECOND);
+		watch(board, &history);
+		fault = (struct fault) { VOLTAGE };
+		board->tamper = kind / 2 ? NULL : spoil;
+		rig_board_run(board, RIG_MINUTE);
+		board->tamper = kind / 2 ? skip_an_hour : NULL;
+		rig_board_run(board, 5 * RIG_MINUTE);
+		expect_between(history.largest_error, 0, 6);
+		expect_between(history.largest_fall, 0, 2);
+	}
+}
+
 Test(glitches, thermometer_at_its_rail_stays_a_sensor_fault)
 {
 	static const int rails_degc[] = { -55, -40, 85, 120 };

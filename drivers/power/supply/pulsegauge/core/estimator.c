@@ -13,6 +13,9 @@
 /* One that would shut the system down gets longer to show that. */
 #define LOW_DIP_S		PG_FIX(60)
 #define LOW_PCT			PG_FIX(10)
+#define HEAVY_SPAN_S		PG_FIX(600)
+/* A gap in the readings that leaves less doubt than this is carried on from. */
+#define CARRIED_ERROR_PCT	PG_FIX(15)
 #define LATELY_CHARGED		PG_FRAC(1, 10)
 /* No charger lifts a cell over its limit from below this. */
 #define HIGH_PCT		PG_FIX(85)
@@ -43,6 +46,7 @@ void pg_estimator_init(struct pg_estimator *est, const struct pg_profile *profil
 	est->counting_alone = false;
 	est->run = (struct pg_continuity) {};
 	est->earlier_s = 0;
+	est->heavy_c = 0;
 	pg_model_init(&est->model, profile, PG_ROOM_MDEGC);
 }
 
@@ -112,9 +116,30 @@ static bool began_in_a_dip(const struct pg_estimator *est, s64 voltage_mv)
 	       excess_mv > pg_estimated_prompt_mv(est);
 }
 
+/* Under a load that swings, one voltage after a gap tells less than the estimate before it. */
+bool pg_estimator_explains(const struct pg_estimator *est, s64 voltage_mv)
+{
+	s64 swing_mv = pg_model_steady_mv(&est->model, est->estimate.soc_pct, est->heavy_c);
+
+	return est->estimate.soc_error_pct < CARRIED_ERROR_PCT &&
+	       pg_abs(voltage_mv - pg_estimated_rest_mv(est)) <
+	       pg_mul(est->estimate.resistance, swing_mv);
+}
+
+static void start_inferring(struct pg_estimator *est, const struct pg_input *input)
+{
+	est->earlier = est->estimate;
+	est->earlier_s = 0;
+	est->first_mv = input->voltage_mv;
+	est->inferred_s = 0;
+	if (!may_be_charging(est, input) ||
+	    !pg_infer_resume_charge(&est->estimate, &est->dynamics, &est->model, input->voltage_mv))
+		pg_infer_start(&est->estimate, &est->dynamics, &est->model, input->voltage_mv);
+}
+
 static void infer(struct pg_estimator *est, const struct pg_input *input)
 {
-	s64 step_s = input->step_s;
+	s64 step_s = est->mode == PG_MODE_WAITING ? PG_ONE : input->step_s;
 
 	est->inferred_s = est->mode == PG_MODE_INFERRING ?
 			  min(est->inferred_s + step_s, 2 * LOW_DIP_S) : 2 * LOW_DIP_S;
@@ -122,21 +147,15 @@ static void infer(struct pg_estimator *est, const struct pg_input *input)
 		est->recanted = true;
 		est->estimate = est->earlier;
 		est->dynamics = (struct pg_dynamics) { .charged = est->dynamics.charged };
-	}
-	if (est->mode == PG_MODE_WAITING || est->recanted) {
-		est->earlier = est->estimate;
-		est->earlier_s = 0;
-		est->first_mv = input->voltage_mv;
-		if (!may_be_charging(est, input) ||
-		    !pg_infer_resume_charge(&est->estimate, &est->dynamics, &est->model,
-					    input->voltage_mv))
-			pg_infer_start(&est->estimate, &est->dynamics, &est->model,
-				       input->voltage_mv);
-		est->inferred_s = 0;
+		start_inferring(est, input);
 		step_s = PG_ONE;
+	} else if (est->mode == PG_MODE_WAITING && !pg_estimator_explains(est, input->voltage_mv)) {
+		start_inferring(est, input);
 	}
 	est->rate_c = pg_infer_step(&est->estimate, &est->dynamics, &est->model, input->voltage_mv,
 				    step_s);
+	est->heavy_c = max(pg_lerp(est->heavy_c, 0, min(pg_div(step_s, HEAVY_SPAN_S), PG_ONE)),
+			   pg_abs(est->rate_c));
 	est->mode = PG_MODE_INFERRING;
 }
 

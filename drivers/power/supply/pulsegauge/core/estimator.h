@@ -75,6 +75,7 @@ enum pg_mode {
  * @earlier_s: it is counted on, and may be returned to, until the run is this long
  * @first_mv: the voltage that inference began with
  * @inferred_s: the time since then
+ * @heavy_c: the recent peak of the inferred current, either way
  */
 struct pg_estimator {
 	struct pg_estimate estimate;
@@ -100,6 +101,7 @@ struct pg_estimator {
 	s64 earlier_s;
 	s64 first_mv;
 	s64 inferred_s;
+	s64 heavy_c;
 };
 
 /* The model at the estimate: its rest voltage, what the load adds, and its prompt resistance. */
@@ -128,6 +130,9 @@ void pg_estimator_init(struct pg_estimator *est, const struct pg_profile *profil
 void pg_estimator_restore(struct pg_estimator *est, const struct pg_estimate *saved, s64 charged);
 
 void pg_estimator_step(struct pg_estimator *est, const struct pg_input *input);
+
+/* Whether a load such as has lately been inferred would give @voltage_mv at the estimate. */
+bool pg_estimator_explains(const struct pg_estimator *est, s64 voltage_mv);
 
 /* Fuses a direct measurement of the charge or of the resistance. */
 void pg_estimator_observe(struct pg_estimator *est, enum pg_state state, s64 value, s64 error);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "gauge.h"
+#include "gap.h"
 
 #define STEP_MAX_US		(3650 * PG_DAY_US)
 #define MEAN_SPAN_US		PG_MINUTE_US
@@ -9,17 +9,7 @@
 #define QUIET_MV		PG_FIX(25)
 /* One failed transfer is not worth a change of status. */
 #define BLIND_PATIENCE_US	(3 * PG_SECOND_US)
-/* A suspend that leaves less doubt than this is no reason to start afresh. */
-#define UNWATCHED_PCT		PG_ONE
-/* An estimate that starts again this far away is of another cell, or the old one was wrong. */
-#define ANOTHER_PCT		PG_FIX(10)
 #define IMPOSSIBLE_PCT		PG_FIX(150)
-/* A gap this long, in which the rest voltage should have moved this far, can be checked. */
-#define GAP_S			PG_FIX(300)
-#define GAP_CLEAR_MV		PG_FIX(30)
-/* A jump is put down to a suspend that the clock missed if it is believed this soon after. */
-#define JUST_WOKEN_US		(5 * PG_MINUTE_US)
-#define CHARGED_WITHIN_PCT	PG_FIX(6)
 #define FLAT_PATIENCE_US	(45 * PG_MINUTE_US)
 #define NEAR_TOP_PCT		PG_FIX(75)
 #define FULL_ERROR_PCT		PG_FRAC(1, 2)
@@ -74,7 +64,8 @@ void pg_gauge_init(struct pg_gauge *gauge, const struct pg_profile *profile,
 	gauge->trend_c = 0;
 	gauge->counted_nc = 0;
 	gauge->blind_us = 0;
-	gauge->awake_us = JUST_WOKEN_US;
+	gauge->last_step_us = 0;
+	gauge->awake_us = PG_JUST_WOKEN_US;
 	gauge->was_absent = false;
 	gauge->flat_us = 0;
 	pg_screen_init(&gauge->screen);
@@ -130,28 +121,7 @@ static void guess_sleep(struct pg_gauge *gauge, const struct pg_sample *sample, 
 	input->moved_pct += pg_charge_pct(profile, integrate_nc(gauge, guess_na, asleep_us));
 	input->moved_error_pct = pg_charge_pct(profile,
 					       pg_muldiv(error_na, asleep_us, PG_SECOND_US));
-	input->unwatched = input->moved_error_pct + pg_abs(input->moved_pct) / 4 > UNWATCHED_PCT;
-}
-
-/* The same current and the same voltage on both sides of a gap: it was the clock that moved. */
-static bool stood_still(const struct pg_gauge *gauge, const struct pg_input *input, bool slept)
-{
-	const struct pg_estimator *est = &gauge->estimator;
-	const struct pg_account *before = &est->account;
-	s64 soc_pct, due_mv;
-
-	if (input->step_s < GAP_S || est->mode != PG_MODE_COUNTING || input->count_only ||
-	    !input->has_voltage || !input->counted ||
-	    pg_abs(input->rate_c - est->rate_c) > pg_abs(est->rate_c) / 8 + PG_FRAC(1, 100))
-		return false;
-	soc_pct = pg_clamp(est->estimate.soc_pct + pg_mul(est->estimate.gain, input->moved_pct), 0,
-			   PG_FULL_PCT);
-	due_mv = pg_abs(pg_model_rest_mv(&est->model, soc_pct, est->dynamics.charged) -
-			before->rest_mv);
-	/* A cell recovers while the host sleeps, which hides some of its fall. */
-	return due_mv > GAP_CLEAR_MV + 3LL * slept * pg_abs(before->load_mv) &&
-	       8 * pg_abs(input->voltage_mv - before->rest_mv - before->load_mv - before->miss_mv) <
-	       due_mv;
+	input->unwatched = input->moved_error_pct + pg_abs(input->moved_pct) / 4 > PG_UNWATCHED_PCT;
 }
 
 static void describe_step(struct pg_gauge *gauge, const struct pg_sample *sample, s64 step_us,
@@ -275,37 +245,6 @@ static void judge(struct pg_gauge *gauge, s64 step_us, s64 idle_c)
 	watch_flat(gauge, step_us);
 }
 
-/* Whether the published figure owes nothing to the one before, the charge having @moved_pct. */
-static bool is_new_start(const struct pg_gauge *gauge, const struct pg_input *input, s64 moved_pct)
-{
-	if (input->unwatched || gauge->blind_us >= 5 * PG_MINUTE_US)
-		return true;
-	if (gauge->sample.asleep_us)
-		return pg_abs(moved_pct) > UNWATCHED_PCT;
-	if (gauge->was_absent)
-		return pg_abs(moved_pct) > ANOTHER_PCT;
-	/* Bad news may be a fault's, and can come gently: the cut-off is watched meanwhile. */
-	if (moved_pct < ANOTHER_PCT)
-		return false;
-	if (gauge->estimator.recanted)
-		return true;
-	return gauge->estimator.sequel == PG_BROKEN &&
-	       (gauge->usable.shown_pct < ANOTHER_PCT || gauge->awake_us < JUST_WOKEN_US);
-}
-
-static void start_anew(struct pg_gauge *gauge, s64 moved_pct)
-{
-	/* The end of a charge may have passed unseen. */
-	gauge->judge.tapered = gauge->judge.status == PG_STATUS_CHARGING &&
-			       gauge->estimator.estimate.soc_pct + CHARGED_WITHIN_PCT >
-			       gauge->usable.full_pct;
-	gauge->judge.plateau_mv = gauge->voltage_mv;
-	gauge->judge.status = PG_STATUS_UNKNOWN;
-	gauge->usable.jumped_pct = moved_pct;
-	gauge->usable.settled = false;
-	gauge->averaged_us = 0;
-}
-
 s64 pg_gauge_step_us(const struct pg_gauge *gauge, s64 time_us)
 {
 	return gauge->started ? pg_clamp(time_us - gauge->sample.time_us, 0, STEP_MAX_US) : 0;
@@ -319,6 +258,7 @@ void pg_gauge_step(struct pg_gauge *gauge, const struct pg_sample *raw)
 	struct pg_sample *sample = &gauge->sample;
 	s64 before_pct = est->estimate.soc_pct;
 	struct pg_input input;
+	bool is_false_gap;
 
 	gauge->started = true;
 	*sample = *raw;
@@ -327,7 +267,9 @@ void pg_gauge_step(struct pg_gauge *gauge, const struct pg_sample *raw)
 		gauge->voltage_mv = pg_cell_mv(&gauge->profile, sample->voltage_uv.value);
 
 	describe_step(gauge, sample, step_us, &input);
-	if (stood_still(gauge, &input, sample->asleep_us)) {
+	is_false_gap = pg_gap_is_false(gauge, &input, sample->asleep_us);
+	gauge->last_step_us = step_us ?: gauge->last_step_us;
+	if (is_false_gap) {
 		step_us = PG_SECOND_US;
 		input.step_s = PG_ONE;
 		input.moved_pct = 0;
@@ -335,7 +277,7 @@ void pg_gauge_step(struct pg_gauge *gauge, const struct pg_sample *raw)
 		input.unwatched = false;
 	}
 	pg_estimator_step(est, &input);
-	gauge->awake_us = sample->asleep_us ? 0 : min(gauge->awake_us + step_us, JUST_WOKEN_US);
+	gauge->awake_us = sample->asleep_us ? 0 : min(gauge->awake_us + step_us, PG_JUST_WOKEN_US);
 	gauge->counted_nc = pg_clamp(gauge->counted_nc +
 				     pg_mul(div_s64(gauge->profile.capacity_nc, 100),
 					    input.moved_pct - input.pulse_pct),
@@ -350,8 +292,7 @@ void pg_gauge_step(struct pg_gauge *gauge, const struct pg_sample *raw)
 		return;
 	}
 
-	if (is_new_start(gauge, &input, est->estimate.soc_pct - before_pct))
-		start_anew(gauge, est->estimate.soc_pct - before_pct);
+	pg_gap_bridge(gauge, &input, est->estimate.soc_pct - before_pct);
 	gauge->blind_us = 0;
 	gauge->was_absent = false;
 	update_means(gauge, step_us, idle_c);

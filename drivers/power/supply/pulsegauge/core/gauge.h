@@ -31,6 +31,7 @@
  * @drawn_pct: all charge drawn in the battery's life
  * @quiet_us: how long neither current nor voltage has moved
  * @blind_us: how long there has been no valid voltage
+ * @last_step_us: the latest time between two samples that was not 0
  * @awake_us: time since the last suspend
  * @was_absent: and there was no battery in that time
  * @flat_us: how long a charge has failed to lift the voltage from empty
@@ -55,6 +56,7 @@ struct pg_gauge {
 	s64 drawn_pct;
 	s64 quiet_us;
 	s64 blind_us;
+	s64 last_step_us;
 	s64 awake_us;
 	bool was_absent;
 	s64 flat_us;

@@ -27,6 +27,8 @@
 #define FELT_UV			60000
 #define FELT_SHARE		10
 #define FELT_WITHIN_US		(3 * PG_SECOND_US)
+/* A charger that this fault has stopped gives a true 0, which must not keep it off for good. */
+#define ZERO_DOUBTED_US		(30 * PG_MINUTE_US)
 
 void pg_screen_init(struct pg_screen *screen)
 {
@@ -122,6 +124,7 @@ static void watch_current(struct pg_screen *screen, int cells, const struct pg_s
 			  s64 step_us)
 {
 	s64 step_na = sample->current_na.value - screen->last_na;
+	bool was_stuck = !step_na && current_is_stuck(screen);
 
 	if (step_na) {
 		screen->unfelt_uv = pg_muldiv(pg_abs(step_na), screen->rated_uohm, PG_OHMS_LAW);
@@ -129,10 +132,10 @@ static void watch_current(struct pg_screen *screen, int cells, const struct pg_s
 		screen->unfelt_us = 0;
 		step_us = 0;
 	}
-	if (current_is_stuck(screen))
+	screen->unfelt_us = min(screen->unfelt_us + step_us, ZERO_DOUBTED_US);
+	if (was_stuck && (sample->current_na.value || screen->unfelt_us < ZERO_DOUBTED_US))
 		return;
-	screen->unfelt_us = min(screen->unfelt_us + step_us, FELT_WITHIN_US);
-	if (screen->unfelt_uv < (s64)FELT_UV * cells ||
+	if (was_stuck || screen->unfelt_uv < (s64)FELT_UV * cells ||
 	    FELT_SHARE * pg_abs(sample->voltage_uv.value - screen->before_uv) > screen->unfelt_uv)
 		screen->unfelt_uv = 0;
 }
