@@ -47,7 +47,8 @@ properties:
   pulsegauge,cutoff-microvolt:
     description:
       The battery voltage below which the board must stop. By default it is the
-      battery node's minimum, or the chemistry's.
+      battery node's minimum, or the chemistry's, until the board is found to
+      die above that.
 
   pulsegauge,discharge-positive:
     type: boolean
