@@ -66,8 +66,8 @@ next_cycle_is_within_one_and_a_half_points() {
 		sum=$((sum + ${error#-})) count=$((count + 1))
 	done
 	ktap_print_msg "mean error $((sum / count)) ppm over $count readings"
-	between "the mean error" $((sum / count)) 0 15000
 	rig source.strength_ppm=1000000 load.base_na=200000000 load.burst_period_us=0
+	between "the mean error" $((sum / count)) 0 15000
 }
 
 field_false_label() {

@@ -6,6 +6,8 @@
 . "$(dirname "$0")/lib.sh"
 
 DIES_UV=6960000
+# The last look before that, so that the board is never seen running below it.
+LAST_UV=$((DIES_UV + 10000))
 
 run_down_to() {
 	while [ "$(rig voltage_uv)" -gt "$1" ]; do
@@ -26,7 +28,7 @@ power_cycle() {
 
 field_short_range() {
 	fresh soc_ppm=200000
-	run_down_to $DIES_UV
+	run_down_to $LAST_UV
 	reads capacity 6 30
 	power_cycle source.strength_ppm=1000000
 	power_cycle
@@ -74,7 +76,7 @@ other_ends_teach_nothing() {
 
 boot_loop_teaches_it_too() {
 	fresh soc_ppm=180000
-	run_down_to $DIES_UV
+	run_down_to $LAST_UV
 	power_cycle
 	is gauge/learned_cutoff_uv 0
 	power_cycle

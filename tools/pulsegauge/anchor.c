@@ -211,13 +211,28 @@ static double held_back_pct(struct scale *scale, const struct point *deepest)
 	return fmin(left_pct, HELD_BACK_MAX_PCT);
 }
 
+/* The deepest point itself may be of a rest, before or after the discharge that ended there. */
+static double lowest_near_v(const struct scale *scale, const struct point *deepest, double share)
+{
+	double lowest_v = deepest->voltage_v;
+	const struct recording *recording;
+	const struct point *point;
+
+	for_each_recording(recording, scale->fitting)
+		for_each_point(point, recording)
+			if (recording->anchored &&
+			    point->charge_ah < deepest->charge_ah + share * scale->swing_ah)
+				lowest_v = fmin(lowest_v, point->voltage_v);
+	return lowest_v;
+}
+
 /* The capacity is the deepest discharge from full, extended if it stopped short of empty. */
 static void size_from_full(struct scale *scale)
 {
 	struct fitting *fitting = scale->fitting;
-	const struct point *deepest = NULL, *high, *low, *point;
+	const struct point *deepest = NULL, *high, *low;
 	const struct recording *recording;
-	double left_pct, lowest_v;
+	double floor_v = fitting->profile.empty_uv * 1.03e-6, left_pct, lowest_v;
 	bool emptied;
 
 	for_each_recording(recording, fitting) {
@@ -228,17 +243,11 @@ static void size_from_full(struct scale *scale)
 	if (!deepest || deepest->charge_ah > -CHARGE_SHARE_MIN * scale->swing_ah)
 		return;
 
-	lowest_v = deepest->voltage_v;
-	/*
-	 * The deepest point itself may be of a rest, before or after the
-	 * discharge that ended there.
-	 */
-	for_each_recording(recording, fitting)
-		for_each_point(point, recording)
-			if (recording->anchored &&
-			    point->charge_ah < deepest->charge_ah + EMPTY_WITHIN * scale->swing_ah)
-				lowest_v = fmin(lowest_v, point->voltage_v);
-	emptied = lowest_v <= fitting->profile.empty_uv * 1.03e-6;
+	lowest_v = lowest_near_v(scale, deepest, EMPTY_WITHIN);
+	/* The floor may have come earlier, and rests have freed more charge since. */
+	if (lowest_v > floor_v)
+		lowest_v = lowest_near_v(scale, deepest, HELD_BACK_MAX_PCT / 100.0);
+	emptied = lowest_v <= floor_v;
 	left_pct = emptied ? held_back_pct(scale, deepest) : generic_pct(scale, deepest, true);
 	if (emptied)
 		fitting->profile.empty_uv = max(to_s32(round(lowest_v * 100) * 1e4),
