@@ -48,7 +48,7 @@ static const struct argp_option options[] = {
 	{ "full", OPTION_FULL, "VOLTS", 0,
 	  "The whole battery's charge voltage, such as 4.35 (the chemistry's usual one)" },
 	{ "wiring", OPTION_WIRING, "RESISTANCE", 0,
-	  "Between the cells and the sensor, with --chemistry (0; a lipo board assumes 50mOhm)" },
+	  "Between the cells and the sensor, with --chemistry (0; for lipo, 50mOhm a cell, and less above 2 Ah)" },
 	{ "store", OPTION_STORE, "DIR", 0,
 	  "Start from what DIR holds, as a boot would, and leave there what was learned" },
 	{ "offset-error", OPTION_OFFSET, "AMPS", 0,
@@ -134,15 +134,18 @@ static int replay(struct pg_manager *manager, struct log *log)
 	struct log_row row;
 	int got;
 
-	puts("time_s,soc_percent,capacity_percent,margin_percent,status,ocv_v,full_ah,resistance_ohm");
+	puts("time_s,soc_percent,capacity_percent,margin_percent,status,ocv_v,full_ah,resistance_ohm,time_to_empty_s");
 	while ((got = log_next(log, &row)) > 0) {
 		playback_step(manager, &row, &report);
-		printf("%.15g,%.2f,%d,%d,%s,%.4f,%.5g,%.5g\n", row.time_s,
+		printf("%.15g,%.2f,%d,%d,%s,%.4f,%.5g,%.5g,", row.time_s,
 		       (double)report.soc_ppm / 1e4,
 		       report.capacity_percent, report.margin_percent,
 		       status_names[report.status], (double)report.voltage_ocv_uv / 1e6,
 		       profile_capacity_ah(profile) * (double)report.health_ppm / 1e6,
 		       (double)report.resistance_uohm / 1e6);
+		if (report.empty_in_avg_sec)
+			printf("%lld", report.empty_in_avg_sec);
+		putchar('\n');
 		drawn_ah = fmax(drawn_ah - (rows && !isnan(row.current_a) ?
 					    row.current_a * (row.time_s - last_s) / 3600 : 0), 0);
 		deepest_ah = fmax(deepest_ah, drawn_ah);
@@ -174,7 +177,8 @@ static int describe_battery(struct pg_profile *profile, const struct arguments *
 		return -1;
 	profile->cells = args->cells ?: profile->cells;
 	if (!args->profile_path)
-		pg_profile_add_wiring(profile, to_integer(args->wiring_ohm * 1e6));
+		pg_profile_add_wiring(profile, isnan(args->wiring_ohm) ? pg_usual_wiring_uohm(profile) :
+					       to_integer(args->wiring_ohm * 1e6));
 	if (args->full_v == 0)
 		return 0;
 
@@ -192,7 +196,7 @@ static int describe_battery(struct pg_profile *profile, const struct arguments *
 
 int replay_main(int argc, char **argv)
 {
-	struct arguments args = { .chemistry = -1 };
+	struct arguments args = { .chemistry = -1, .wiring_ohm = NAN };
 	struct pg_profile profile;
 	struct pg_manager *manager;
 	struct log *log;

@@ -15,8 +15,6 @@
 #define BATTERY_MIN_UV	100000
 #define BATTERY_MAX_UV	(PG_CELLS_MAX * PG_CELL_MAX_UV)
 /* The usual pair of protection transistors, and the largest cell that one pair serves. */
-#define PROTECTION_UOHM	50000
-#define PROTECTED_NC	(2000000LL * PG_UAH_NC)
 
 struct battery {
 	struct device *dev;
@@ -245,19 +243,12 @@ static int check_voltages(const struct battery *battery, s64 full_uv, s64 own_cu
 	return 0;
 }
 
-/*
- * The built-in resistances are those of bare cells, but a pouch is nearly always sold behind
- * a protection circuit. A larger one has more transistors side by side.
- */
 static int read_wiring(const struct battery *battery, bool is_included)
 {
 	struct pg_profile *profile = battery->profile;
-	s64 wiring_uohm = 0;
+	s64 wiring_uohm = is_included ? 0 : pg_usual_wiring_uohm(profile);
 	int err;
 
-	if (profile->chemistry == PG_LIPO && !is_included)
-		wiring_uohm = profile->cells * pg_muldiv(PROTECTION_UOHM, PROTECTED_NC,
-							 max(profile->capacity_nc, PROTECTED_NC));
 	err = pg_read_number(battery->dev, dev_fwnode(battery->dev), "pulsegauge,wiring-micro-ohms",
 			     0, U32_MAX, 1, &wiring_uohm);
 	if (!err)

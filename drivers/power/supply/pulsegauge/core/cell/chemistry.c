@@ -8,6 +8,8 @@
 #define CHARGE_HOT_MDEGC	45000
 /* A high-voltage cell's curve is the usual one up to this state of charge. */
 #define RAISED_FROM_PERCENT	45
+#define PROTECTION_UOHM		50000
+#define PROTECTED_NC		(2000000LL * PG_UAH_NC)
 
 const u8 pg_family_percent[PG_FAMILY_POINTS] = {
 	0, 1, 2, 3, 5, 7, 10, 15, 20, 25, 30, 35, 40, 45, 50, 55, 60, 65, 70, 75, 80, 85, 90, 95,
@@ -186,6 +188,18 @@ void pg_profile_generic(struct pg_profile *profile, enum pg_chemistry chemistry,
 			layer->drop_uv[term][i] = info->drop_uv / 100 * term_share[term] / 100 *
 						  (100 + rise * term_end_share[term] / 100);
 	}
+}
+
+/*
+ * The built-in resistances are those of bare cells, but a pouch is nearly always sold behind
+ * a protection circuit. A larger one has more transistors side by side.
+ */
+s64 pg_usual_wiring_uohm(const struct pg_profile *profile)
+{
+	if (profile->chemistry != PG_LIPO)
+		return 0;
+	return profile->cells * pg_muldiv(PROTECTION_UOHM, PROTECTED_NC,
+					  max(profile->capacity_nc, PROTECTED_NC));
 }
 
 bool pg_profile_has_family_resistance(const struct pg_profile *profile)

@@ -82,6 +82,9 @@ static inline s32 pg_nominal_uv(const struct pg_chemistry_info *info)
 void pg_profile_generic(struct pg_profile *profile, enum pg_chemistry chemistry, s64 capacity_nc,
 			int cells);
 
+/* What lies between the cells and the sensor on a board that does not say. */
+s64 pg_usual_wiring_uohm(const struct pg_profile *profile);
+
 /* Whether the resistances are the built-in ones, and not a data sheet's or a fit's. */
 bool pg_profile_has_family_resistance(const struct pg_profile *profile);
 

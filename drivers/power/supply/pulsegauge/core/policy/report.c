@@ -32,6 +32,15 @@ static s64 soc_error_pct(const struct pg_gauge *gauge)
 			pg_mul(PG_FULL_PCT - est->estimate.soc_pct, scale_error));
 }
 
+/* The shown figure has the estimate's error on a shorter scale, and may lag behind it. */
+static s64 shown_margin_pct(const struct pg_gauge *gauge, const struct pg_capacity *capacity)
+{
+	s64 span = div_s64(capacity->full_pct - capacity->empty.empty_pct, 100);
+
+	return min(pg_hypot(pg_div(MARGIN_ERRORS * soc_error_pct(gauge), span),
+			    capacity->shown_pct - capacity->target_pct), PG_FULL_PCT);
+}
+
 static void report_charge(const struct pg_gauge *gauge, const struct pg_capacity *capacity,
 			  struct pg_report *report)
 {
@@ -46,7 +55,7 @@ static void report_charge(const struct pg_gauge *gauge, const struct pg_capacity
 	report->capacity_percent = pg_round(capacity->shown_pct);
 	report->soc_ppm = to_ppm(estimate->soc_pct);
 	report->margin_ppm = to_ppm(min(MARGIN_ERRORS * soc_error_pct(gauge), PG_FULL_PCT));
-	report->margin_percent = ((s32)report->margin_ppm + 9999) / 10000;
+	report->margin_percent = ((s32)to_ppm(shown_margin_pct(gauge, capacity)) + 9999) / 10000;
 	report->health_ppm = to_ppm(100 * health);
 	report->cycles = (s32)(gauge->drawn_pct >> PG_SHIFT) / 100;
 
