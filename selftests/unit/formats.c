@@ -66,6 +66,37 @@ Test(formats, second_state_opens_whole)
 	cr_expect_str_eq(pg_manager_knowledge(&board->manager).next, "nothing");
 }
 
+/* Makes a stored state that of the board's own profile. */
+static void retie_state(u8 *bytes, size_t size, const struct sim_board *board)
+{
+	u32 identity = pg_profile_identity(&board->manager.gauge.profile), crc;
+	int i;
+
+	for (i = 0; i < 4; i++)
+		bytes[8 + i] = identity >> 8 * i;
+	crc = pg_crc32(bytes, size - 4);
+	for (i = 0; i < 4; i++)
+		bytes[size - 4 + i] = crc >> 8 * i;
+}
+
+/* A lipo label then meant a cobalt cell, though the state gave that a probability of 0. */
+Test(formats, second_lipo_state_keeps_its_curve)
+{
+	struct sim_board *board = sim_board_new("lipo", PG_LIPO, 2600 * SIM_MAH, 1);
+	const struct pg_estimator *est = &board->manager.gauge.estimator;
+	u8 bytes[PG_STATE_BYTES_MAX];
+	size_t size = read_sample("state-2.bin", bytes, sizeof(bytes));
+
+	sim_board_boot(board);
+	retie_state(bytes, size, board);
+	cr_assert_null(pg_state_restore(&board->manager, bytes, size));
+	expect_near(from_fixed(pg_model_rest_mv(&est->model, PG_FIX(50), 0)),
+		    board->profile.discharged_uv[50] / 1000.0 +
+		    from_fixed(est->traits.x[PG_X_CURVE + 5]), 0.1);
+	expect_near(from_fixed(est->traits.x[PG_X_CURVE + 5]), -55, 15);
+	cr_expect_str_eq(pg_manager_knowledge(&board->manager).family, "cobalt");
+}
+
 /* The built-in resistance that this state's is a multiple of was then 400 mV at 1 C. */
 Test(formats, first_lead_acid_state_keeps_its_resistance)
 {

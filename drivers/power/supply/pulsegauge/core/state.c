@@ -3,7 +3,7 @@
 #include "manager.h"
 
 #define STATE_MAGIC	"PGST"
-#define STATE_VERSION	2
+#define STATE_VERSION	3
 
 #define CHARGE_MAX_NC	(10 * PG_CAPACITY_MAX_NC)
 #define HARVEST_MAX_PCT	PG_FIX(100000)
@@ -20,10 +20,10 @@ static const struct {
 } fields[] = {
 	FIELD(gauge.estimator.estimate.soc_pct, 0, PG_FULL_PCT),
 	FIELD(gauge.estimator.estimate.soc_error_pct, 0, PG_FULL_PCT),
-	FIELD(gauge.estimator.estimate.gain, PG_FRAC(1, 2), PG_FIX(8)),
-	FIELD(gauge.estimator.estimate.gain_error, 0, PG_FIX(2)),
-	FIELD(gauge.estimator.estimate.resistance, PG_FRAC(1, 10), PG_FIX(20)),
-	FIELD(gauge.estimator.estimate.resistance_error, 0, PG_FIX(4)),
+	FIELD(gauge.estimator.estimate.gain, PG_GAIN_LEAST, PG_GAIN_MOST),
+	FIELD(gauge.estimator.estimate.gain_error, 0, PG_GAIN_MOST / 2),
+	FIELD(gauge.estimator.estimate.resistance, PG_RESISTANCE_LEAST, PG_RESISTANCE_MOST),
+	FIELD(gauge.estimator.estimate.resistance_error, 0, PG_RESISTANCE_MOST / 2),
 	FIELD(gauge.estimator.estimate.offset, -PG_FIX(10), PG_FIX(10)),
 	FIELD(gauge.estimator.dynamics.charged, 0, PG_ONE),
 	FIELD(gauge.drawn_pct, 0, PG_FIX(101 * PG_MILLION)),
@@ -144,6 +144,8 @@ const char *pg_state_restore(struct pg_manager *manager, const u8 *in, size_t si
 	transfer_traits(&at_traits, &manager->gauge.estimator.traits);
 	if (codec.version < 2)
 		convert_first_resistance(manager);
+	if (codec.version < 3)
+		pg_traits_open_family(&manager->gauge.estimator.traits, &manager->gauge.profile);
 	pg_estimator_resume(&manager->gauge.estimator);
 	manager->capacity.is_restored = true;
 	/* The load may be another one now, so its model only serves until the first windows. */

@@ -58,10 +58,11 @@ static inline const struct pg_chemistry_info *pg_chemistry_of(const struct pg_pr
 	return &pg_chemistries[profile->chemistry];
 }
 
-/* A label that says li-ion leaves open whether the cell is of the nickel or the cobalt family. */
+/* Whether it says li-ion or lipo, a label leaves open which of those two families it is of. */
 static inline bool pg_family_is_open(const struct pg_profile *profile)
 {
-	return profile->chemistry == PG_LI_ION && profile->origin == PG_ORIGIN_GENERIC;
+	return (profile->chemistry == PG_LI_ION || profile->chemistry == PG_LIPO) &&
+	       profile->origin == PG_ORIGIN_GENERIC;
 }
 
 /* The chemistry with this name or spelling, in either case and with any punctuation, or -1. */

@@ -75,8 +75,8 @@ static struct parts evaluate(const struct pg_kalman *filter, const struct pg_bas
 				   -DROP_MOST_MV, DROP_MOST_MV);
 	parts.voltage_mv = pg_model_rest_mv(&basis->model, soc_pct, charged) + parts.scaled_mv +
 			   pg_interpolate(x + PG_X_CURVE, pg_knot_span(soc_pct));
-	if (filter->is_cobalt)
-		parts.voltage_mv += pg_interpolate(basis->cobalt_mv, span);
+	parts.voltage_mv += pg_mul(pg_cobalt_excess(basis, filter->is_cobalt ? PG_ONE : 0),
+				   pg_interpolate(basis->cobalt_mv, span));
 	parts.voltage_mv = pg_clamp(parts.voltage_mv, 0, PG_FIX(6000));
 	return parts;
 }

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "traits.h"
 
-/* Of the boards that say li-ion, about this share holds a pouch cell; of those at 4.35 V, most. */
-#define COBALT_SHARE		PG_FRAC(1, 4)
+/* The share of cobalt cells among those labelled li-ion, labelled lipo, and charged to 4.35 V. */
+#define LI_ION_COBALT		PG_FRAC(1, 4)
+#define LIPO_COBALT		PG_FRAC(2, 3)
 #define HIGH_VOLTAGE_COBALT	PG_FRAC(9, 10)
 #define HIGH_VOLTAGE_UV		4250000
 /* A label states the least that a new cell holds, and the measured cells hold 3 % more. */
@@ -19,9 +20,9 @@
 #define CURVE_ERROR_MOST_MV	PG_FIX(500)
 
 static const s64 ranges[PG_STATES][2] = {
-	[PG_X_GAIN] = { PG_FRAC(1, 2), PG_FIX(8) },
-	[PG_X_RESISTANCE] = { PG_FRAC(1, 10), PG_FIX(20) },
-	[PG_X_DIFFUSION] = { -PG_FIX(20), PG_FIX(20) },
+	[PG_X_GAIN] = { PG_GAIN_LEAST, PG_GAIN_MOST },
+	[PG_X_RESISTANCE] = { PG_RESISTANCE_LEAST, PG_RESISTANCE_MOST },
+	[PG_X_DIFFUSION] = { -PG_RESISTANCE_MOST, PG_RESISTANCE_MOST },
 	[PG_X_STRANDED] = { -PG_FIX(8), PG_FIX(20) },
 	[PG_X_SOC] = { -PG_FIX(3), PG_FIX(101) },
 	[PG_X_OFFSET] = { -PG_FIX(10), PG_FIX(10) },
@@ -52,23 +53,28 @@ void pg_basis_init(struct pg_basis *basis, const struct pg_profile *profile)
 	}
 }
 
+static const struct pg_family *family_of(const struct pg_profile *profile, bool is_cobalt)
+{
+	if (!pg_family_is_open(profile))
+		return pg_chemistry_of(profile)->family;
+	return is_cobalt ? &pg_cobalt_family : &pg_nickel_family;
+}
+
 void pg_state_range(const struct pg_profile *profile, int state, s64 *low, s64 *high)
 {
 	*low = ranges[state][0];
 	*high = ranges[state][1];
 	if (state >= PG_X_CURVE && state < PG_TRAITS) {
 		*high = CURVE_MOST_SPREADS *
-			PG_FIX(pg_chemistry_of(profile)->family->spread_mv[state - PG_X_CURVE]);
+			PG_FIX(max(family_of(profile, false)->spread_mv[state - PG_X_CURVE],
+				   family_of(profile, true)->spread_mv[state - PG_X_CURVE]));
 		*low = -*high;
 	}
 }
 
 static s64 spread_mv(const struct pg_profile *profile, bool is_cobalt, int knot)
 {
-	const struct pg_family *family = is_cobalt ? &pg_cobalt_family :
-						     pg_chemistry_of(profile)->family;
-
-	return family->spread_mv[knot] * pg_from_ppm(profile->curve_error_ppm);
+	return family_of(profile, is_cobalt)->spread_mv[knot] * pg_from_ppm(profile->curve_error_ppm);
 }
 
 static void assume_curve(s64 *p, const struct pg_profile *profile, bool is_cobalt)
@@ -142,14 +148,33 @@ void pg_traits_assume(s64 *x, s64 *p, const struct pg_profile *profile, bool is_
 		pg_square(pg_mul(STRANDED_ERROR_PCT, pg_from_ppm(profile->resistance_error_ppm)));
 }
 
+static s64 labelled_cobalt(const struct pg_profile *profile)
+{
+	if (!pg_family_is_open(profile))
+		return 0;
+	if (profile->full_uv > HIGH_VOLTAGE_UV)
+		return HIGH_VOLTAGE_COBALT;
+	return profile->chemistry == PG_LIPO ? LIPO_COBALT : LI_ION_COBALT;
+}
+
 void pg_traits_forget(struct pg_traits *traits, const struct pg_profile *profile)
 {
-	traits->cobalt = 0;
-	if (pg_family_is_open(profile))
-		traits->cobalt = profile->full_uv > HIGH_VOLTAGE_UV ? HIGH_VOLTAGE_COBALT :
-								      COBALT_SHARE;
+	traits->cobalt = labelled_cobalt(profile);
 	pg_traits_assume(traits->x, traits->p, profile, pg_traits_are_cobalt(traits));
 	pg_traits_detach_soc(traits);
+}
+
+void pg_traits_open_family(struct pg_traits *traits, const struct pg_profile *profile)
+{
+	bool has_curve = false;
+	int i;
+
+	if (profile->chemistry != PG_LIPO || !pg_family_is_open(profile))
+		return;
+	for (i = PG_X_CURVE; i < PG_TRAITS; i++)
+		has_curve |= traits->x[i] != 0;
+	/* A learned curve is relative to the cobalt one. With none, the family is still unknown. */
+	traits->cobalt = has_curve ? PG_ONE : labelled_cobalt(profile);
 }
 
 void pg_traits_detach_soc(struct pg_traits *traits)
@@ -291,11 +316,12 @@ void pg_traits_apply(struct pg_model *model, const struct pg_basis *basis,
 	const s64 *x = traits->x;
 	s64 diffusion = pg_clamp(PG_ONE + pg_div(x[PG_X_DIFFUSION], x[PG_X_RESISTANCE]),
 				 PG_FRAC(1, 10), PG_FIX(10));
+	s64 excess = pg_cobalt_excess(basis, traits->cobalt);
 	int term, node;
 
 	*model = basis->model;
 	for (node = 0; node < PG_NODES; node++) {
-		model->shift_mv[node] += pg_mul(traits->cobalt, basis->cobalt_mv[node]) +
+		model->shift_mv[node] += pg_mul(excess, basis->cobalt_mv[node]) +
 					 pg_interpolate(x + PG_X_CURVE,
 							pg_knot_span(PG_FIX(pg_node_percent[node])));
 		for (term = PG_TERM_FAST; term < PG_TERMS; term++)

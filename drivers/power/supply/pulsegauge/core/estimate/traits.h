@@ -26,6 +26,12 @@ enum pg_state {
 	PG_STATES
 };
 
+/* A label may be ten times too large, and the cell worn too. Its resistance then seems as large. */
+#define PG_GAIN_LEAST		PG_FRAC(1, 4)
+#define PG_GAIN_MOST		PG_FIX(16)
+#define PG_RESISTANCE_LEAST	PG_FRAC(1, 10)
+#define PG_RESISTANCE_MOST	PG_FIX(60)
+
 /* Covariances are symmetric, so only the lower triangle is kept, row after row. */
 #define PG_PAIRS(states)	((states) * ((states) + 1) / 2)
 
@@ -49,7 +55,7 @@ struct pg_traits {
 /* What the traits are relative to. */
 struct pg_basis {
 	struct pg_model model;		/* the profile at the present temperature */
-	s64 cobalt_mv[PG_NODES];	/* the cobalt family's curve above the profile's */
+	s64 cobalt_mv[PG_NODES];	/* the cobalt family's curve above the nickel one's */
 };
 
 static inline bool pg_traits_are_cobalt(const struct pg_traits *traits)
@@ -60,6 +66,12 @@ static inline bool pg_traits_are_cobalt(const struct pg_traits *traits)
 static inline s64 pg_cobalt_mv(const struct pg_basis *basis, s64 soc_pct)
 {
 	return pg_interpolate(basis->cobalt_mv, pg_node_span(soc_pct));
+}
+
+/* The multiple of cobalt_mv that takes the profile's curve to that of a cell with this @cobalt. */
+static inline s64 pg_cobalt_excess(const struct pg_basis *basis, s64 cobalt)
+{
+	return basis->model.profile->chemistry == PG_LIPO ? cobalt - PG_ONE : cobalt;
 }
 
 /* The standard error that the doubt about the family leaves in the curve. */
@@ -79,6 +91,9 @@ void pg_state_range(const struct pg_profile *profile, int state, s64 *low, s64 *
 void pg_traits_assume(s64 *x, s64 *p, const struct pg_profile *profile, bool is_cobalt);
 
 void pg_traits_forget(struct pg_traits *traits, const struct pg_profile *profile);
+
+/* Converts traits that were stored when a lipo label was always taken for a cobalt cell. */
+void pg_traits_open_family(struct pg_traits *traits, const struct pg_profile *profile);
 
 /* Makes the state of charge independent of the traits, as it is when it has not been counted. */
 void pg_traits_detach_soc(struct pg_traits *traits);
