@@ -70,15 +70,18 @@ struct cycle {
 	double progress_s;
 };
 
-static void print_progress(struct cycle *cycle, const char *activity, const char *time_attribute)
+/* On mains the time to empty is that of an outage, and says nothing of the calibration. */
+static void print_progress(struct cycle *cycle, const char *activity, const char *status,
+			   const char *time_attribute)
 {
 	char text[DEVICE_TEXT_MAX];
-	double left_s;
+	double left_s = 0;
 
 	if (uptime_s() < cycle->progress_s + PROGRESS_EVERY_S)
 		return;
 	cycle->progress_s = uptime_s();
-	left_s = device_number(cycle->device, time_attribute);
+	if (!cycle->resting && device_says(cycle->device, "status", status))
+		left_s = device_number(cycle->device, time_attribute);
 	note("%s: %.0f %%, %.3f V%s%s", activity, device_number(cycle->device, "capacity"),
 	     device_number(cycle->device, "voltage_now") / 1e6,
 	     left_s > 0 ? "; time left about " : "", left_s > 0 ? duration_text(left_s, text) : "");
@@ -131,7 +134,7 @@ static int charge_to_full(struct cycle *cycle)
 		return -1;
 	while (!is_full(device)) {
 		print_progress(cycle, device_says(device, "status", "Charging") ? "charging" :
-				      "waiting for the charger", "time_to_full_avg");
+				      "waiting for the charger", "Charging", "time_to_full_avg");
 		pause_s(ROW_EVERY_S);
 		if (poll_reading(cycle) < 0)
 			return -1;
@@ -209,7 +212,7 @@ static int log_readings(struct cycle *cycle, double length_s, double drawn_ah)
 			return -1;
 		if (!cycle->resting && is_at_floor(cycle))
 			return AT_FLOOR;
-		print_progress(cycle, cycle->resting ? "resting" : "discharging",
+		print_progress(cycle, cycle->resting ? "resting" : "discharging", "Discharging",
 			       "time_to_empty_avg");
 	}
 	return RUNNING;
