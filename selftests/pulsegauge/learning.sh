@@ -9,7 +9,7 @@ status_says_what_would_teach_it() {
 	fresh load.base_na=900000000
 	is gauge/family unknown
 	is gauge/learn_next full-discharge
-	has_text "$(pulsegauge status)" 'To teach it: +charge it fully'
+	has_text "$(pulsegauge status)" 'Still learning this battery. One full discharge'
 }
 
 one_cycle_teaches_the_cell() {
@@ -20,7 +20,7 @@ one_cycle_teaches_the_cell() {
 	is gauge/family nickel
 	reads gauge/health_ppm 810000 890000
 	reads gauge/capacity_error_ppm 1000 40000
-	has_text "$(pulsegauge status)" 'Known: +its capacity to \+-[2-8] %.*nickel-rich cell'
+	has_text "$(pulsegauge status)" 'Learning: +This battery has been learned'
 }
 
 it_survives_a_reboot() {

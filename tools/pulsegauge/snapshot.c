@@ -14,6 +14,7 @@ static const struct {
 	{ "health", "health" },
 	{ "capacity_level", "capacity_level" },
 	{ "capacity_percent", "capacity", 1 },
+	{ "capacity_margin_percent", "capacity_error_margin", 1 },
 	{ "soc_percent", "gauge/soc_ppm", 1e-4 },
 	{ "margin_percent", "gauge/soc_margin_ppm", 1e-4 },
 	{ "method", "gauge/method" },
@@ -33,6 +34,9 @@ static const struct {
 	{ "charge_full_ah", "charge_full", 1e-6 },
 	{ "charge_design_ah", "charge_full_design", 1e-6 },
 	{ "health_percent", "gauge/health_ppm", 1e-4 },
+	{ "wear", "gauge/wear" },
+	{ "label_capacity_ah", "gauge/label_capacity_nah", 1e-9 },
+	{ "measured_capacity_ah", "gauge/measured_capacity_nah", 1e-9 },
 	{ "resistance_ohm", "gauge/resistance_uohm", 1e-6 },
 	{ "cycles", "cycle_count", 1 },
 	{ "time_to_empty_s", "time_to_empty_avg", 1 },
@@ -45,6 +49,7 @@ static const struct {
 	{ "sleep_current_a", "gauge/count_sleep_na", 1e-9 },
 	{ "event_charge_c", "gauge/count_event_nc", 1e-9 },
 	{ "pulse_verdict", "gauge/pulse_verdict" },
+	{ "pulse_resistance_ohm", "gauge/pulse_resistance_uohm", 1e-6 },
 	{ "harvested_ah", "gauge/harvested_nah", 1e-9 },
 	{ "daily_balance_ah", "gauge/daily_balance_nah", 1e-9 },
 	{ "forecast_empty_s", "gauge/forecast_empty_sec", 1 },
@@ -100,6 +105,25 @@ const char *snapshot_method_text(const json_t *snapshot)
 		if (!strcmp(snapshot_text(snapshot, "method"), texts[i][0]))
 			return texts[i][1];
 	return "earlier readings";
+}
+
+/* The driver gives 0 for a time that it does not know. On mains it gives both times. */
+void snapshot_print_times(const json_t *snapshot)
+{
+	double empty_in_s = snapshot_number(snapshot, "time_to_empty_s");
+	double full_in_s = snapshot_number(snapshot, "time_to_full_s");
+	char text[DEVICE_TEXT_MAX];
+
+	if (strcmp(snapshot_text(snapshot, "status"), "Discharging") != 0) {
+		if (full_in_s > 0)
+			printf(", %s to go", duration_text(full_in_s, text));
+		if (empty_in_s > 0)
+			printf("; would run about %s on battery", duration_text(empty_in_s, text));
+	} else if (empty_in_s > 0) {
+		printf(", %s to go", duration_text(empty_in_s, text));
+	} else if (snapshot_number(snapshot, "capacity_percent") > 0) {
+		printf(", time left not known yet");
+	}
 }
 
 const char *duration_text(double length_s, char *text)

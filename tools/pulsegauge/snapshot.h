@@ -17,6 +17,9 @@ const char *snapshot_text(const json_t *snapshot, const char *key);
 /* What the estimate rests on, in words that follow "from". */
 const char *snapshot_method_text(const json_t *snapshot);
 
+/* Prints the times that are known, as a clause that follows the status. */
+void snapshot_print_times(const json_t *snapshot);
+
 /* Formats a duration as in "2 h 05 min". @text must hold DEVICE_TEXT_MAX bytes. */
 const char *duration_text(double length_s, char *text);
 

@@ -10,6 +10,7 @@
 #include "store/shunt.h"
 #include "store/store.h"
 #include "store/summary.h"
+#include "wear.h"
 
 /* No cell of a size has a fifth of its usual resistance, but a wrong shunt makes it seem so. */
 #define RESISTANCE_LEAST	0.2
@@ -158,6 +159,20 @@ static void examine_range(struct examination *exam)
 		      "Use a weaker source, since a switch cannot lower its current");
 }
 
+/* A worn battery is no fault of the wiring or the set-up, so the exit status stays 0. */
+static void examine_wear(struct examination *exam)
+{
+	json_t *snapshot = snapshot_take(exam->device);
+	const char *advice = wear_advice(snapshot);
+	char *text = wear_text(snapshot);
+
+	finding_add(exam->findings, false, advice ? "worn" : "health",
+		    format_text("%s: health: %s", exam->device->name, text),
+		    advice ? format_text("%s", advice) : NULL);
+	free(text);
+	json_decref(snapshot);
+}
+
 static void examine_profile(struct examination *exam)
 {
 	const struct pg_profile *profile = &exam->profile;
@@ -213,5 +228,6 @@ void examine_battery(json_t *findings, const struct device *device, bool step,
 		fault(&exam, "thermometer",
 		      "its temperature is impossible or cannot be read, which stops charging",
 		      "Check the sensor's wires and pulsegauge,temperature-sensor-microvolt");
+	examine_wear(&exam);
 	examine_profile(&exam);
 }

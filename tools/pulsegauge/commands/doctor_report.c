@@ -25,7 +25,8 @@ static void print_battery(const struct device *device)
 	static const char *const attributes[] = {
 		"status", "health", "capacity", "capacity_error_margin", "charge_full_design",
 		"charge_behaviour", "temp", "gauge/method", "gauge/profile_origin",
-		"gauge/sensor_fault", "gauge/health_ppm", "gauge/resistance_uohm",
+		"gauge/sensor_fault", "gauge/health_ppm", "gauge/resistance_uohm", "gauge/wear",
+		"gauge/label_capacity_nah", "gauge/measured_capacity_nah",
 	};
 	char text[DEVICE_TEXT_MAX];
 	size_t i;

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <limits.h>
-#include <math.h>
 #include <poll.h>
 #include <string.h>
 #include <time.h>
@@ -34,6 +33,21 @@ static const struct argp argp = {
 	.doc = "Print a line for each battery now, and whenever one changes, appears or goes.",
 };
 
+static void print_figures(const json_t *snapshot)
+{
+	const char *health = snapshot_text(snapshot, "health"), *wear = snapshot_text(snapshot, "wear");
+
+	/* The class's health is Good whenever nothing is wrong now, however worn the cell is. */
+	if (!strcmp(health, "Good") && *wear)
+		health = !strcmp(wear, "not-measured") ? "not measured yet" : wear;
+	printf(": %.0f %% (+-%.0f), %s, %.3f V, health %s, from %s",
+	       snapshot_number(snapshot, "capacity_percent"),
+	       snapshot_number(snapshot, "capacity_margin_percent"),
+	       snapshot_text(snapshot, "status"), snapshot_number(snapshot, "voltage_v"), health,
+	       snapshot_method_text(snapshot));
+	snapshot_print_times(snapshot);
+}
+
 /* Releases @snapshot. */
 static void print_line(struct arguments *args, const char *event, json_t *snapshot)
 {
@@ -49,12 +63,7 @@ static void print_line(struct arguments *args, const char *event, json_t *snapsh
 		printf("%s %s %s", clock, snapshot_text(snapshot, "name"), event);
 	}
 	if (!args->common.json && *snapshot_text(snapshot, "status"))
-		printf(": %.0f %% (+-%.0f), %s, %.3f V, health %s, from %s",
-		       snapshot_number(snapshot, "capacity_percent"),
-		       ceil(snapshot_number(snapshot, "margin_percent")),
-		       snapshot_text(snapshot, "status"),
-		       snapshot_number(snapshot, "voltage_v"), snapshot_text(snapshot, "health"),
-		       snapshot_method_text(snapshot));
+		print_figures(snapshot);
 	putchar('\n');
 	fflush(stdout);
 	json_decref(snapshot);

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <math.h>
+#include <stdlib.h>
 
 #include "command.h"
 #include "snapshot.h"
+#include "wear.h"
 
 static error_t parse_option(int key, char *text, struct argp_state *state)
 {
@@ -18,32 +20,47 @@ static const struct argp argp = {
 #define NUMBER(key)	snapshot_number(snapshot, key)
 #define TEXT(key)	snapshot_text(snapshot, key)
 
-static void print_knowledge(const json_t *snapshot)
+/* The resistance is that of a typical cell until a step in the load or a pulse has shown it. */
+static bool has_measured_resistance(const json_t *snapshot)
 {
-	static const char *const families[][2] = {
-		{ "nickel", "; it is a nickel-rich cell" },
-		{ "cobalt", "; it is a cobalt (LiPo) cell" },
-		{ "unknown", "; it may be a nickel-rich or a cobalt (LiPo) cell" },
-	}, *const lessons[][2] = {
-		{ "full-discharge", "charge it fully, then use it down to 5 % or less" },
-		{ "load-change", "let the load change, or plug the charger in and out" },
-		{ "current-sensor", "add a current sensor, or run 'pulsegauge calibrate --drawn AMPS'" },
+	return is_one_of(TEXT("learn_next"), "nothing") || !isnan(NUMBER("pulse_resistance_ohm"));
+}
+
+static void print_health(const json_t *snapshot)
+{
+	char *text = wear_text(snapshot);
+
+	printf("  Health:       %s\n", text);
+	free(text);
+	if (wear_advice(snapshot))
+		printf("                %s.\n", wear_advice(snapshot));
+	if (has_measured_resistance(snapshot))
+		printf("  Resistance:   %.3g ohm\n", NUMBER("resistance_ohm"));
+	printf("  Cycles:       %.0f\n", NUMBER("cycles"));
+	if (!is_one_of(TEXT("health"), "Good"))
+		printf("  Problem:      %s\n", TEXT("health"));
+	if (!is_one_of(TEXT("sensor_fault"), "none"))
+		printf("  Sensor fault: %s; 'pulsegauge doctor' says more\n", TEXT("sensor_fault"));
+}
+
+static void print_learning(const json_t *snapshot)
+{
+	static const char *const lessons[][2] = {
+		{ "full-discharge",
+		  "Still learning this battery. One full discharge will make the figure better." },
+		{ "load-change",
+		  "Still learning this battery. Plugging the charger in and out will make the figure better." },
+		{ "current-sensor",
+		  "This board measures no current. A current sensor would make the figure better." },
+		{ "nothing", "This battery has been learned." },
 	};
-	const char *family = "";
 	size_t i;
 
-	/* A driver of an earlier release may still be loaded. */
-	if (!*TEXT("learn_next"))
-		return;
-	for (i = 0; i < ARRAY_SIZE(families); i++)
-		if (is_one_of(TEXT("family"), families[i][0]))
-			family = families[i][1];
-	printf("  Known:        its capacity to +-%.0f %%, its curve to +-%.0f mV%s\n",
-	       ceil(2 * NUMBER("capacity_error_percent")), ceil(2e3 * NUMBER("curve_error_v")),
-	       family);
 	for (i = 0; i < ARRAY_SIZE(lessons); i++)
 		if (is_one_of(TEXT("learn_next"), lessons[i][0]))
-			printf("  To teach it:  %s\n", lessons[i][1]);
+			printf("  Learning:     %s\n", lessons[i][1]);
+	if (is_one_of(TEXT("learn_next"), "current-sensor") && !is_one_of(TEXT("profile"), "fitted"))
+		puts("                So would 'pulsegauge calibrate --drawn AMPS', which also measures its health.");
 }
 
 static void print_extras(const json_t *snapshot)
@@ -68,26 +85,22 @@ static void print_extras(const json_t *snapshot)
 
 static void print_snapshot(const json_t *snapshot)
 {
-	double left_s = fmax(NUMBER("time_to_empty_s"), NUMBER("time_to_full_s"));
-	char text[DEVICE_TEXT_MAX];
-
 	printf("%s: %.0f %%, %s", TEXT("name"), NUMBER("capacity_percent"), TEXT("status"));
-	if (left_s > 0)
-		printf(", %s to go", duration_text(left_s, text));
-	printf("\n  In the cell:  %.0f %% (+-%.0f), from %s\n", NUMBER("soc_percent"),
-	       ceil(NUMBER("margin_percent")), snapshot_method_text(snapshot));
+	snapshot_print_times(snapshot);
+	putchar('\n');
+	printf("  Usable:       %.0f %% (+-%.0f), from %s\n", NUMBER("capacity_percent"),
+	       NUMBER("capacity_margin_percent"), snapshot_method_text(snapshot));
+	printf("  In the cell:  %.0f %% (+-%.0f)\n", NUMBER("soc_percent"),
+	       ceil(NUMBER("margin_percent")));
 	printf("  Readings:     %.3f V", NUMBER("voltage_v"));
 	if (!isnan(NUMBER("current_a")))
 		printf(", %+g mA", in_milli(NUMBER("current_a")));
 	if (!isnan(NUMBER("temperature_c")))
 		printf(", %.1f C", NUMBER("temperature_c"));
-	printf("\n  Health:       %s; %.0f %% of %.5g mAh, %.3g ohm, %.0f cycles\n", TEXT("health"),
-	       NUMBER("health_percent"), NUMBER("charge_design_ah") * 1e3, NUMBER("resistance_ohm"),
-	       NUMBER("cycles"));
-	if (!is_one_of(TEXT("sensor_fault"), "none"))
-		printf("  Sensor fault: %s; 'pulsegauge doctor' says more\n", TEXT("sensor_fault"));
+	putchar('\n');
+	print_health(snapshot);
 	printf("  Profile:      %s, %s\n", TEXT("chemistry"), TEXT("profile"));
-	print_knowledge(snapshot);
+	print_learning(snapshot);
 	print_extras(snapshot);
 }
 

@@ -9,6 +9,7 @@
 #include "page.h"
 #include "store/profile_text.h"
 #include "store/summary.h"
+#include "wear.h"
 
 #define ASSUMED		"# Assumed: "
 /* A miss of this many points of charge is a good one, and from the second on a poor one. */
@@ -119,9 +120,23 @@ static void print_verdict(const struct page *page, FILE *out)
 			off_pct < GOOD_PCT ? "well" : off_pct < POOR_PCT ? "fairly well" : "poorly",
 			ceil(page->worst_mv), ceil(off_pct),
 			off_pct < POOR_PCT ? "" : "Check that they are of this battery, or fit it anew.");
-	fprintf(out, "%s The battery holds %g mAh.%s</p>\n", origins[profile->origin],
+	fprintf(out, "%s It gives the battery %g mAh.%s</p>\n", origins[profile->origin],
 		in_milli(profile_capacity_ah(profile)), page->worst_mv > 0 ? "" :
 		" Name a log that has a current to see how well the profile suits it.");
+}
+
+static void print_health(const struct device *device, FILE *out)
+{
+	json_t *snapshot = snapshot_take(device);
+	char *text = wear_text(snapshot);
+
+	fputs("<p class=\"verdict\"><strong>Health:</strong> ", out);
+	html_text(out, text);
+	if (wear_advice(snapshot))
+		fprintf(out, ". %s", wear_advice(snapshot));
+	fputs(".</p>\n", out);
+	free(text);
+	json_decref(snapshot);
 }
 
 static void print_table(const struct pg_profile *profile, FILE *out)
@@ -130,7 +145,7 @@ static void print_table(const struct pg_profile *profile, FILE *out)
 
 	fprintf(out, "<section><h2>The battery</h2><table>\n"
 		"<tr><td>Chemistry</td><td>%s, %d in series</td></tr>\n"
-		"<tr><td>Capacity</td><td>%g mAh</td></tr>\n"
+		"<tr><td>The profile's capacity</td><td>%g mAh</td></tr>\n"
 		"<tr><td>Resistance</td><td>%.3g milliohms</td></tr>\n"
 		"<tr><td>Empty and full</td><td>%.2f and %.2f V</td></tr>\n"
 		"<tr><td>At rest at 10, 50 and 90 %%</td><td>%.2f, %.2f and %.2f V</td></tr>\n"
@@ -166,6 +181,8 @@ void page_print(struct page *page, const char *title, FILE *out)
 		PAGE_MARK "<style>%s</style></head>\n<body><h1>", style);
 	html_text(out, title);
 	fputs("</h1>\n", out);
+	if (*page->device.name)
+		print_health(&page->device, out);
 	print_verdict(page, out);
 	fputs("<main>", out);
 	print_table(&page->profile, out);

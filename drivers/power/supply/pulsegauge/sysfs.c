@@ -156,6 +156,9 @@ static int set_current_gain(struct pg_user_settings *settings, const char *text)
 NUMBER(soc_ppm, ALWAYS, pg->report.soc_ppm);
 NUMBER(soc_margin_ppm, ALWAYS, pg->report.margin_ppm);
 NUMBER(health_ppm, ALWAYS, pg->report.health_ppm);
+WORD(wear, ALWAYS, pg_wear_names[pg->details.wear.verdict]);
+NUMBER(label_capacity_nah, ALWAYS, to_nah(pg->details.wear.label_nc));
+NUMBER(measured_capacity_nah, ALWAYS, to_nah(pg->details.wear.measured_nc ?: PG_UNKNOWN));
 NUMBER(resistance_uohm, ALWAYS, pg->report.resistance_uohm);
 NUMBER(usual_load_na, ALWAYS, when(pg->details.usual_load_na, pg->details.usual_load_na));
 NUMBER(wakeups, ALWAYS, pg->steps);
@@ -234,6 +237,9 @@ static struct attribute *value_attrs[] = {
 	&value_soc_ppm.attr.attr,
 	&value_soc_margin_ppm.attr.attr,
 	&value_health_ppm.attr.attr,
+	&value_wear.attr.attr,
+	&value_label_capacity_nah.attr.attr,
+	&value_measured_capacity_nah.attr.attr,
 	&value_resistance_uohm.attr.attr,
 	&value_usual_load_na.attr.attr,
 	&value_wakeups.attr.attr,

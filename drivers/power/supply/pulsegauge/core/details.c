@@ -6,6 +6,99 @@
 #define KNOWN_CAPACITY_PPM	40000
 #define KNOWN_RESISTANCE	PG_FRAC(30, 100)
 #define KNOWN_FAMILY		PG_FRAC(95, 100)
+/* A cell far below its label is measured more roughly, which is enough to say that it is worn. */
+#define ROUGH_CAPACITY_PPM	80000
+#define ROUGH_ERRORS		3
+#define WORN_BELOW_PERCENT	80
+#define REPLACE_BELOW_PERCENT	60
+/* The measured capacity moves by less than this within a cycle. */
+#define WEAR_HYSTERESIS_PERCENT	4
+
+const char *const pg_wear_names[PG_WEAR_VERDICTS] = { "not-measured", "good", "worn", "replace" };
+
+static bool counts_charge(const struct pg_manager *manager)
+{
+	return manager->sensed.current_na.state != PG_ABSENT || manager->config.counter.kind;
+}
+
+static s64 capacity_error_ppm(const struct pg_estimate *estimate)
+{
+	return pg_round(pg_div(estimate->gain_error, estimate->gain) * PG_MILLION);
+}
+
+static bool is_below_label(const struct pg_wear *wear, s64 capacity_nc, int percent)
+{
+	return capacity_nc < div_s64(wear->label_nc, 100) * percent;
+}
+
+/* Returns 0 unless counted charge has measured the capacity well enough for a verdict. */
+static s64 counted_capacity_nc(const struct pg_wear *wear, const struct pg_manager *manager)
+{
+	const struct pg_gauge *gauge = &manager->gauge;
+	const struct pg_estimate *estimate = &gauge->estimator.estimate;
+	s64 capacity_nc, error_ppm, most_nc;
+
+	if (!counts_charge(manager) || gauge->estimator.mode == PG_MODE_WAITING)
+		return 0;
+	capacity_nc = pg_mul(gauge->profile.capacity_nc, pg_div(PG_ONE, estimate->gain));
+	error_ppm = capacity_error_ppm(estimate);
+	if (error_ppm <= KNOWN_CAPACITY_PPM)
+		return capacity_nc;
+	if (error_ppm > ROUGH_CAPACITY_PPM)
+		return 0;
+	most_nc = pg_muldiv(capacity_nc, PG_MILLION + ROUGH_ERRORS * error_ppm, PG_MILLION);
+	return is_below_label(wear, most_nc, WORN_BELOW_PERCENT) ? capacity_nc : 0;
+}
+
+/* Returns 0 unless the profile was fitted to a discharge that showed the whole capacity. */
+static s64 fitted_capacity_nc(const struct pg_profile *profile)
+{
+	if (profile->origin != PG_ORIGIN_FITTED || profile->capacity_error_ppm > KNOWN_CAPACITY_PPM)
+		return 0;
+	return profile->capacity_nc;
+}
+
+/* After a reset, a new profile or a jump of the charge, the cell may be another one. */
+static bool may_be_other_cell(const struct pg_wear *wear, const struct pg_gauge *gauge)
+{
+	return gauge->drawn_pct < wear->drawn_pct || gauge->estimator.starts_anew ||
+	       gauge->profile.capacity_nc != wear->profile_nc;
+}
+
+static enum pg_wear_verdict wear_verdict(const struct pg_wear *wear)
+{
+	int worn_percent = WORN_BELOW_PERCENT, replace_percent = REPLACE_BELOW_PERCENT;
+
+	if (!wear->measured_nc)
+		return PG_WEAR_NOT_MEASURED;
+	if (wear->verdict >= PG_WEAR_WORN)
+		worn_percent += WEAR_HYSTERESIS_PERCENT;
+	if (wear->verdict == PG_WEAR_REPLACE)
+		replace_percent += WEAR_HYSTERESIS_PERCENT;
+
+	if (is_below_label(wear, wear->measured_nc, replace_percent))
+		return PG_WEAR_REPLACE;
+	return is_below_label(wear, wear->measured_nc, worn_percent) ? PG_WEAR_WORN : PG_WEAR_GOOD;
+}
+
+/* The estimate's error widens at times, and the last good measurement then stands. */
+static struct pg_wear next_wear(struct pg_wear wear, const struct pg_manager *manager)
+{
+	const struct pg_gauge *gauge = &manager->gauge;
+	s64 counted_nc;
+
+	if (!wear.label_nc)
+		wear.label_nc = gauge->profile.capacity_nc;
+	counted_nc = counted_capacity_nc(&wear, manager);
+	if (counted_nc)
+		wear.measured_nc = counted_nc;
+	else if (!wear.measured_nc || may_be_other_cell(&wear, gauge))
+		wear.measured_nc = fitted_capacity_nc(&gauge->profile);
+	wear.verdict = wear_verdict(&wear);
+	wear.profile_nc = gauge->profile.capacity_nc;
+	wear.drawn_pct = gauge->drawn_pct;
+	return wear;
+}
 
 static const char *method_name(const struct pg_manager *manager)
 {
@@ -36,6 +129,7 @@ void pg_manager_details(const struct pg_manager *manager, struct pg_details *det
 		.counted_nc = gauge->counted_nc,
 		.counted_time_us = gauge->sample.time_us,
 		.usual_load_na = pg_current_na(&gauge->profile, manager->capacity.empty.load_c),
+		.wear = next_wear(details->wear, manager),
 		.count_state = counter->state,
 		.window_reason = counter->window.reason,
 		.windows = counter->windows,
@@ -79,14 +173,13 @@ struct pg_knowledge pg_manager_knowledge(const struct pg_manager *manager)
 	const struct pg_estimator *est = &manager->gauge.estimator;
 	const struct pg_estimate *estimate = &est->estimate;
 	struct pg_knowledge known = {
-		.capacity_error_ppm = pg_round(pg_div(estimate->gain_error, estimate->gain) *
-					       PG_MILLION),
+		.capacity_error_ppm = capacity_error_ppm(estimate),
 		.curve_error_uv = pg_to_milli(pg_learned_curve_error_mv(est)),
 		.family = family_name(est),
 		.next = "nothing",
 	};
 
-	if (manager->sensed.current_na.state == PG_ABSENT && !manager->config.counter.kind)
+	if (!counts_charge(manager))
 		known.next = "current-sensor";
 	else if (known.capacity_error_ppm > KNOWN_CAPACITY_PPM)
 		known.next = "full-discharge";

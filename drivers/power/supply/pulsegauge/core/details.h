@@ -7,6 +7,32 @@
 
 #define PG_UNKNOWN	S64_MIN
 
+enum pg_wear_verdict {
+	PG_WEAR_NOT_MEASURED,
+	PG_WEAR_GOOD,
+	PG_WEAR_WORN,
+	PG_WEAR_REPLACE,
+	PG_WEAR_VERDICTS
+};
+
+extern const char *const pg_wear_names[PG_WEAR_VERDICTS];
+
+/**
+ * struct pg_wear - the measured capacity against the label
+ * @verdict: what the owner is told
+ * @label_nc: the capacity in the board's description, which a loaded profile does not replace
+ * @measured_nc: the latest capacity that was measured well enough, or 0
+ * @profile_nc: the profile's capacity at the last step
+ * @drawn_pct: all the charge drawn by then
+ */
+struct pg_wear {
+	enum pg_wear_verdict verdict;
+	s64 label_nc;
+	s64 measured_nc;
+	s64 profile_nc;
+	s64 drawn_pct;
+};
+
 /* Documentation/ABI describes most of these. A number that is not known yet is %PG_UNKNOWN. */
 struct pg_details {
 	const char *method;
@@ -16,6 +42,7 @@ struct pg_details {
 	s64 counted_nc;
 	s64 counted_time_us;
 	s64 usual_load_na;
+	struct pg_wear wear;
 
 	enum pg_counter_state count_state;
 	enum pg_window_reason window_reason;
@@ -43,6 +70,10 @@ struct pg_details {
 	struct pg_supervisor supervisor;
 };
 
+/*
+ * Renews @details. The wear goes on from what @details holds, and is right only if they began
+ * as zeros, were renewed before any profile was loaded, and have been after each step since.
+ */
 void pg_manager_details(const struct pg_manager *manager, struct pg_details *details);
 
 /* How well the cell is known. Documentation/ABI describes each. */
