@@ -7,6 +7,9 @@
 #include "store/folder.h"
 #include "store/profile_text.h"
 
+/* For this long after it binds, the driver publishes nothing that would cause a shutdown. */
+#define GRACE_US	(30 * PG_SECOND_US)
+
 enum {
 	OPTION_CAPACITY = 0x100,
 	OPTION_CELLS,
@@ -24,7 +27,7 @@ struct arguments {
 	int chemistry;
 	double capacity_ah;
 	double full_v;
-	double wiring_ohm;
+	s64 wiring_uohm;	/* negative until it is given or chosen */
 	int cells;
 	struct pg_config config;
 	struct log_options log;
@@ -48,7 +51,7 @@ static const struct argp_option options[] = {
 	{ "full", OPTION_FULL, "VOLTS", 0,
 	  "The whole battery's charge voltage, such as 4.35 (the chemistry's usual one)" },
 	{ "wiring", OPTION_WIRING, "RESISTANCE", 0,
-	  "Between the cells and the sensor, with --chemistry (0; for lipo, 50mOhm a cell, and less above 2 Ah)" },
+	  "Between the cells and the sensor, with --chemistry (what --store was learned with, or else 0; for lipo, 50mOhm a cell, and less above 2 Ah)" },
 	{ "store", OPTION_STORE, "DIR", 0,
 	  "Start from what DIR holds, as a boot would, and leave there what was learned" },
 	{ "offset-error", OPTION_OFFSET, "AMPS", 0,
@@ -84,7 +87,8 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 		args->full_v = option_quantity(state, "full", text, "V", 0.1, 240);
 		return 0;
 	case OPTION_WIRING:
-		args->wiring_ohm = option_quantity(state, "wiring", text, "Ohm", 0, 4000);
+		args->wiring_uohm =
+			to_integer(option_quantity(state, "wiring", text, "Ohm", 0, 4000) * 1e6);
 		return 0;
 	case OPTION_STORE:
 		args->store = text;
@@ -166,7 +170,18 @@ static int replay(struct pg_manager *manager, struct log *log)
 	return used ? 0 : fail("check the profile, --cells and --voltage");
 }
 
-static int describe_battery(struct pg_profile *profile, const struct arguments *args)
+static int add_wiring(struct pg_profile *profile, struct arguments *args)
+{
+	if (args->wiring_uohm < 0) {
+		args->wiring_uohm = pg_usual_wiring_uohm(profile);
+		if (args->store && folder_recall_wiring(args->store, &args->wiring_uohm))
+			return -1;
+	}
+	pg_profile_add_wiring(profile, args->wiring_uohm);
+	return 0;
+}
+
+static int describe_battery(struct pg_profile *profile, struct arguments *args)
 {
 	const struct pg_chemistry_info *info;
 	double cell_uv;
@@ -176,9 +191,8 @@ static int describe_battery(struct pg_profile *profile, const struct arguments *
 	else if (profile_read(profile, args->profile_path))
 		return -1;
 	profile->cells = args->cells ?: profile->cells;
-	if (!args->profile_path)
-		pg_profile_add_wiring(profile, isnan(args->wiring_ohm) ? pg_usual_wiring_uohm(profile) :
-					       to_integer(args->wiring_ohm * 1e6));
+	if (!args->profile_path && add_wiring(profile, args))
+		return -1;
 	if (args->full_v == 0)
 		return 0;
 
@@ -191,12 +205,16 @@ static int describe_battery(struct pg_profile *profile, const struct arguments *
 			    pg_highest_charge_uv(info) / 1e6 * profile->cells, profile->cells,
 			    info->name, profile->cells > 1 ? "s" : "");
 	pg_profile_set_full(profile, to_s32(cell_uv));
+	/* The driver takes a declared full voltage as the charger's too. */
+	args->config.charger.voltage_max_uv = to_integer(args->full_v * 1e6);
 	return 0;
 }
 
 int replay_main(int argc, char **argv)
 {
-	struct arguments args = { .chemistry = -1, .wiring_ohm = NAN };
+	struct arguments args = {
+		.chemistry = -1, .wiring_uohm = -1, .config.gauge.grace_us = GRACE_US,
+	};
 	struct pg_profile profile;
 	struct pg_manager *manager;
 	struct log *log;
@@ -214,6 +232,8 @@ int replay_main(int argc, char **argv)
 	err = args.store ? folder_restore(manager, args.store, args.profile_path) : 0;
 	if (!err)
 		err = replay(manager, log);
+	if (!err && args.store && !args.profile_path)
+		err = folder_save_wiring(args.store, args.wiring_uohm);
 	if (!err && args.store)
 		err = folder_save(manager, args.store);
 	free(manager);

@@ -6,8 +6,16 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "core/math/codec.h"
 #include "folder.h"
 #include "profile_text.h"
+
+#define WIRING_FILE	"wiring.json"
+#define WIRING_LAYOUT	"{s:i, s:I}"
+#define WIRING_FORMAT	1
+#define WIRING_MAX_UOHM	(4000 * PG_MILLION)
+/* The releases whose replay assumed no wiring wrote no later version of the state than this. */
+#define UNWIRED_STATE_VERSION	2
 
 static int restore_profile(struct pg_manager *manager, const char *path)
 {
@@ -68,6 +76,70 @@ static int restore_state(struct pg_manager *manager, const char *path)
 		return fail("%s is refused: %s; give the same battery as before, or another --store",
 			    path, fault);
 	return 0;
+}
+
+static bool folder_has(const char *folder, const char *name)
+{
+	char *path = format_text("%s/%s", folder, name);
+	bool is_there = !access(path, F_OK);
+
+	free(path);
+	return is_there;
+}
+
+/* A board's folder has no record of the wiring either, but nearly always has files of its own. */
+static bool is_from_unwired_replay(const char *folder)
+{
+	char *path = format_text("%s/state", folder);
+	u8 bytes[PG_STATE_BYTES_MAX];
+	ssize_t size = file_read(path, bytes, sizeof(bytes));
+	struct pg_codec codec;
+
+	free(path);
+	return size > 0 && !pg_codec_begin_read(&codec, bytes, size, "PGST", UNWIRED_STATE_VERSION) &&
+	       !folder_has(folder, "lowest.json") && !folder_has(folder, "shunt.json");
+}
+
+static int read_wiring(const char *path, s64 *wiring_uohm)
+{
+	json_int_t stored_uohm = -1;
+	json_error_t error;
+	json_t *record = json_load_file(path, 0, &error);
+	int format = 0;
+
+	if (!record)
+		return fail_at(path, error.line, "%s", error.text);
+	json_unpack(record, WIRING_LAYOUT, "format", &format, "wiring_uohm", &stored_uohm);
+	json_decref(record);
+	if (format != WIRING_FORMAT || stored_uohm < 0 || stored_uohm > WIRING_MAX_UOHM)
+		return fail("%s holds no wiring that this release can read; give --wiring", path);
+	*wiring_uohm = stored_uohm;
+	return 0;
+}
+
+int folder_recall_wiring(const char *folder, s64 *wiring_uohm)
+{
+	char *path = format_text("%s/" WIRING_FILE, folder);
+	int err = 0;
+
+	if (folder_has(folder, "state") && folder_has(folder, WIRING_FILE))
+		err = read_wiring(path, wiring_uohm);
+	else if (is_from_unwired_replay(folder))
+		*wiring_uohm = 0;
+	free(path);
+	return err;
+}
+
+int folder_save_wiring(const char *folder, s64 wiring_uohm)
+{
+	char *text = format_text("{\"format\": %d, \"wiring_uohm\": %lld}\n", WIRING_FORMAT,
+				 wiring_uohm);
+	char *path = format_text("%s/" WIRING_FILE, folder);
+	int err = file_replace(path, text, strlen(text));
+
+	free(path);
+	free(text);
+	return err;
 }
 
 int folder_restore(struct pg_manager *manager, const char *folder, bool keep_profile)
