@@ -20,7 +20,8 @@ one_cycle_teaches_the_cell() {
 	is gauge/family nickel
 	reads gauge/health_ppm 810000 890000
 	reads gauge/capacity_error_ppm 1000 40000
-	has_text "$(pulsegauge status)" 'Learning: +This battery has been learned'
+	has_text "$(pulsegauge status)" 'Health: +good; it holds about 2[0-9]{3} mAh, 8[0-9] %'
+	! pulsegauge status | grep 'full discharge' || fail "status asks for another discharge"
 }
 
 it_survives_a_reboot() {

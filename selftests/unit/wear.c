@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* What the owner is told of a cell's wear, and when. */
+/* What the owner is told of a cell's wear and of its run time, and when. */
+#include <criterion/criterion.h>
+#include <criterion/redirect.h>
+#include <string.h>
+
+#include "snapshot.h"
 #include "unit.h"
 
 #define LABEL_MAH	2000
@@ -216,4 +221,29 @@ Test(wear, exchanged_cell_is_not_measured_yet)
 	sim_cell_set_soc(&board->world.cell, 800000);
 	sim_board_run(board, 15 * SIM_MINUTE);
 	expect_wear("not-measured");
+}
+
+static void expect_times(const char *status, int percent, int empty_in_s, int full_in_s,
+			 const char *wanted)
+{
+	char said[100] = "";
+
+	snapshot_print_times(json_pack("{s:s, s:i, s:i, s:i}", "status", status, "capacity_percent",
+				       percent, "time_to_empty_s", empty_in_s, "time_to_full_s",
+				       full_in_s));
+	putchar('\n');
+	fflush(stdout);
+	cr_assert(fgets(said, sizeof(said), cr_get_redirected_stdout()));
+	cr_expect_str_eq(strtok(said, "\n") ?: "", wanted);
+}
+
+Test(wear, run_time_on_mains_is_not_a_time_to_go, .init = cr_redirect_stdout)
+{
+	expect_times("Charging", 50, 7200, 1800,
+		     ", 30 min to go; would run about 2 h 00 min on battery");
+	expect_times("Full", 100, 7200, 0, "; would run about 2 h 00 min on battery");
+	expect_times("Not charging", 80, 0, 0, "");
+	expect_times("Discharging", 50, 3600, 0, ", 1 h 00 min to go");
+	expect_times("Discharging", 50, 0, 0, ", time left not known yet");
+	expect_times("Discharging", 0, 0, 0, "");
 }
