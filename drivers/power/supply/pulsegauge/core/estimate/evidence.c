@@ -5,9 +5,12 @@
 #define CURVE_PLACE_ERROR_PCT	PG_FRAC(50, 100)
 #define GENERIC_PLACE_ERROR_PCT	PG_FRAC(80, 100)
 /* The traits take up most of a label's errors, and leave these shares of them to come and go. */
-#define BETWEEN_KNOTS		PG_FRAC(1, 3)
-#define BETWEEN_KNOTS_LEAST_MV	PG_FIX(7)
-#define PASSING_LOAD_ERROR	PG_FRAC(3, 10)
+#define BETWEEN_KNOTS		PG_FRAC(1, 4)
+#define BETWEEN_KNOTS_LEAST_MV	PG_FIX(6)
+#define PASSING_LOAD_ERROR	PG_FRAC(1, 4)
+/* Cells differ most in how their resistance rises toward empty, so there the last one doubles. */
+#define RISE_FROM_PERCENT	35
+#define RISEN_PERCENT		15
 /* A built-in gap between the two curves may be off by twice its size. */
 #define GENERIC_GAP_ERROR	2
 #define UNSETTLED_ERROR		PG_FRAC(1, 5)
@@ -19,7 +22,7 @@
 #define STEPS_LEAST_MV		PG_FIX(20)
 #define STEP_NOISE_MV		PG_FIX(6)
 /* A profile splits the drop among its terms only roughly, and steps see the fast ones alone. */
-#define STEP_ERROR		PG_FRAC(4, 10)
+#define STEP_ERROR		PG_FRAC(1, 4)
 
 /* The model's voltage for one hypothesis, and the parts of it that the resistances scale. */
 struct parts {
@@ -101,12 +104,15 @@ static s64 passing_rest_error_mv(const struct pg_model *model, const struct pg_e
 }
 
 /* It has the sign of @drop_mv. */
-static s64 passing_load_error_mv(const struct pg_profile *profile, s64 drop_mv, s64 slope)
+static s64 passing_load_error_mv(const struct pg_profile *profile, s64 drop_mv, s64 soc_pct,
+				 s64 slope)
 {
 	s64 error_mv = pg_load_error_mv(profile, drop_mv);
+	s64 rise = pg_clamp(div_s64(PG_FIX(RISE_FROM_PERCENT) - soc_pct,
+				    RISE_FROM_PERCENT - RISEN_PERCENT), 0, PG_ONE);
 
 	if (!pg_profile_is_measured(profile))
-		error_mv = pg_mul(error_mv, PASSING_LOAD_ERROR);
+		error_mv = pg_mul(error_mv, pg_mul(PASSING_LOAD_ERROR, PG_ONE + rise));
 	error_mv = min(pg_hypot(error_mv, pg_mul(slope, pg_div(drop_mv, PLACE_DROP_MV))),
 		       DROP_MOST_MV);
 	return drop_mv < 0 ? -error_mv : error_mv;
@@ -115,7 +121,7 @@ static s64 passing_load_error_mv(const struct pg_profile *profile, s64 drop_mv, 
 /* The rougher the profile, the less one reading may say. */
 static s64 noise_variance(const struct pg_profile *profile, s64 drop_mv)
 {
-	s64 share = max(NOISE_OF_LOAD, pg_mul(pg_from_ppm(profile->load_error_ppm), PG_FRAC(4, 5)));
+	s64 share = max(NOISE_OF_LOAD, pg_mul(pg_from_ppm(profile->load_error_ppm), PG_FRAC(3, 5)));
 
 	return pg_square(max(NOISE_FLOOR_MV, pg_from_milli(profile->rest_error_uv) / 2)) +
 	       pg_square(pg_mul(share, drop_mv));
@@ -178,7 +184,7 @@ void pg_measure_voltage(struct pg_measurement *seen, const struct pg_kalman *fil
 	/* What a straight line misses of the curve lasts from one reading to the next, too. */
 	h[PG_X_REST_ERROR] = pg_hypot(passing_rest_error_mv(model, evidence, soc_pct, h[PG_X_SOC]),
 				      curvature_mv);
-	h[PG_X_LOAD_ERROR] = passing_load_error_mv(model->profile, usual_mv, h[PG_X_SOC]);
+	h[PG_X_LOAD_ERROR] = passing_load_error_mv(model->profile, usual_mv, soc_pct, h[PG_X_SOC]);
 	seen->residual = evidence->voltage_mv - at[1].voltage_mv -
 			 pg_mul(h[PG_X_REST_ERROR], x[PG_X_REST_ERROR]) -
 			 pg_mul(h[PG_X_LOAD_ERROR], x[PG_X_LOAD_ERROR]);
@@ -201,7 +207,7 @@ bool pg_measure_steps(struct pg_measurement *seen, const struct pg_kalman *filte
 {
 	s64 size_mv = pg_sqrt(evidence->steps), ratio = pg_div(evidence->answers, evidence->steps);
 
-	if (size_mv < STEPS_LEAST_MV || ratio < PG_FRAC(1, 10) || ratio > PG_FIX(20))
+	if (size_mv < STEPS_LEAST_MV || ratio < PG_RESISTANCE_LEAST || ratio > PG_RESISTANCE_MOST)
 		return false;
 	pg_measure_state(seen, filter, basis, PG_X_RESISTANCE, ratio,
 			 pg_hypot(pg_div(STEP_NOISE_MV, size_mv), pg_mul(STEP_ERROR, ratio)));

@@ -14,12 +14,12 @@
 #define SERIES_ERROR		2
 
 /* Boards often start on a cell that has just been charged. */
-#define FULL_SHARE		PG_FRAC(1, 2)
+#define FULL_SHARE		PG_FRAC(2, 3)
 #define FULL_ERROR_PCT		PG_FRAC(2, 10)
 #define CHARGING_C		PG_FRAC(1, 50)
 #define SPREAD_STEP_PCT		4
 #define SPREAD_MOST		7
-#define OPEN_SPREAD_MOST	4
+#define OPEN_SPREAD_MOST	3
 
 #define EXTRA_RESISTANCE_ERROR	PG_FRAC(20, 100)
 
@@ -69,7 +69,7 @@ static void add_other_family(struct pg_bank *bank, const struct pg_hypothesis *b
 	filter->is_cobalt = !filter->is_cobalt;
 	pg_traits_assume(filter->x, filter->p, prior->model->profile, filter->is_cobalt);
 	/* There is no room for a worn cell of this family, so this one stands for both. */
-	filter->p[pg_pair(PG_X_GAIN, PG_X_GAIN)] *= 4;
+	pg_traits_doubt_label(filter->p, prior->model->profile);
 }
 
 /* Another cell owes nothing to what was learned, and need not be what its profile says. */
@@ -99,10 +99,11 @@ static void add_kinds(struct pg_bank *bank, const struct pg_prior *prior)
 	/* A saved estimate already includes these kinds, so do not add their full weight again. */
 	bool saved = prior->trust > PG_ONE / 2;
 	s64 anomaly = pg_profile_is_measured(profile) ? ANOMALY_SHARE : LABEL_ANOMALY_SHARE;
-	int count = bank->count, i;
+	int count = bank->count, nominal, i;
 
 	for (i = 0; i < count && pg_family_is_open(profile); i++)
 		add_other_family(bank, &bank->members[i], prior);
+	nominal = bank->count;
 	for (i = 0; i < count; i++)
 		if (pg_bank_add(bank, &bank->members[i], PG_KIND_WORN,
 				saved ? PG_LOG_WEIGHT_SPARE : pg_ln(WORN_SHARE)))
@@ -112,7 +113,7 @@ static void add_kinds(struct pg_bank *bank, const struct pg_prior *prior)
 		if (pg_bank_add(bank, &bank->members[i], PG_KIND_FADED,
 				saved ? PG_LOG_WEIGHT_SPARE : pg_ln(FADED_SHARE)))
 			pg_hypothesis_widen(&bank->members[bank->count - 1].filter, PG_KIND_FADED);
-	for (i = 0; i < count; i++)
+	for (i = 0; i < nominal; i++)
 		add_other_cell(bank, &bank->members[i], profile,
 			       saved ? PG_LOG_WEIGHT_SPARE : pg_ln(anomaly));
 }
@@ -202,6 +203,6 @@ void pg_bank_seed(struct pg_bank *bank, const struct pg_basis *basis, const stru
 	for (i = 0; i < count; i++)
 		seed_at_soc(bank, prior,
 			    low_pct + step_pct * (count / 2 + (i % 2 ? -(i + 1) / 2 : i / 2)) +
-			    step_pct / 2, step_pct * 5 / 8, pg_mul(rest, div_s64(step_pct, 100)));
+			    step_pct / 2, step_pct * 3 / 4, pg_mul(rest, div_s64(step_pct, 100)));
 	add_kinds(bank, prior);
 }

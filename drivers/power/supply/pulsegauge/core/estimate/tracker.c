@@ -11,7 +11,7 @@
 #define BLOCK_MAX_S		PG_FIX(120)
 /* It also ends once the load has stepped by 30 mV in all, as the root of the squares. */
 #define BLOCK_STEPS		PG_FIX(30 * 30)
-#define HISTORY_ERROR_C		PG_FRAC(1, 2)
+#define HISTORY_ERROR_C		PG_FRAC(1, 3)
 /* After this much charge either way, the hysteresis state is known. */
 #define HYSTERESIS_SPAN_PCT	PG_FIX(10)
 #define RECOVERY_S		PG_FIX(1800)
@@ -132,6 +132,10 @@ void pg_tracker_start(struct pg_estimator *est, const struct pg_input *input, s6
 	add_evidence(est, input);
 	complete_evidence(est);
 
+	/* A new bank holds the doubt about a label as hypotheses of their own. */
+	if (!trust)
+		pg_traits_assume(est->traits.x, est->traits.p, est->model.profile,
+				 pg_traits_are_cobalt(&est->traits));
 	/* Pulses may have measured the resistance while nothing was counted. */
 	pg_traits_set(&est->traits, PG_X_RESISTANCE, est->estimate.resistance,
 		      est->estimate.resistance_error);

@@ -8,9 +8,20 @@
 #define HIGH_VOLTAGE_UV		4250000
 /* A label states the least that a new cell holds, and the measured cells hold 3 % more. */
 #define LABEL_GAIN		PG_FRAC(97, 100)
+/* Some labels are far from true and some cells are worn, which adds this to a label's error. */
+#define LABEL_DOUBT		PG_FRAC(9, 100)
 /* A curve that is high at one state of charge is likely to be so this far on, too. */
 #define CURVE_SPAN_PCT		PG_FIX(40)
 #define CURVE_MOST_SPREADS	6
+/* A current monitor's voltage is within half a per cent, and a charger chip's within one. */
+#define SENSOR_GAIN_ERROR	PG_FRAC(4, 1000)
+/* Shares of the distance between the families. The nickel family's own spread has most of it. */
+#define COBALT_BLEND_ERROR	PG_FRAC(18, 100)
+#define NICKEL_BLEND_ERROR	PG_FRAC(5, 100)
+/* Chargers differ by this much in where they leave a cell, which hardly moves its plateau. */
+#define CHARGER_ERROR_MV	PG_FIX(35)
+#define CHARGER_GAIN_ERROR	PG_FRAC(3, 100)
+#define PLATEAU_PERCENT		30
 /* A load strands charge only near empty: fully below the first of these, and not above the next. */
 #define STRANDED_BELOW_PERCENT	10
 #define STRANDED_UP_TO_PERCENT	32
@@ -39,18 +50,20 @@ static const s64 resistance_modes[][2] = {
 	{ 0, PG_FRAC(11, 10) },
 };
 
+static s64 families_apart_mv(int percent)
+{
+	return pg_from_milli(pg_family_uv(&pg_chemistries[PG_LIPO], percent) -
+			     pg_family_uv(&pg_chemistries[PG_LI_ION], percent));
+}
+
 void pg_basis_init(struct pg_basis *basis, const struct pg_profile *profile)
 {
 	int node;
 
 	pg_model_init(&basis->model, profile, PG_ROOM_MDEGC);
-	for (node = 0; node < PG_NODES; node++) {
-		int percent = pg_node_percent[node];
-
-		basis->cobalt_mv[node] = !pg_family_is_open(profile) ? 0 :
-			pg_from_milli(pg_family_uv(&pg_chemistries[PG_LIPO], percent) -
-				      pg_family_uv(&pg_chemistries[PG_LI_ION], percent));
-	}
+	for (node = 0; node < PG_NODES; node++)
+		basis->cobalt_mv[node] = pg_family_is_open(profile) ?
+					 families_apart_mv(pg_node_percent[node]) : 0;
 }
 
 static const struct pg_family *family_of(const struct pg_profile *profile, bool is_cobalt)
@@ -75,6 +88,52 @@ void pg_state_range(const struct pg_profile *profile, int state, s64 *low, s64 *
 static s64 spread_mv(const struct pg_profile *profile, bool is_cobalt, int knot)
 {
 	return family_of(profile, is_cobalt)->spread_mv[knot] * pg_from_ppm(profile->curve_error_ppm);
+}
+
+/* Adds the covariance of a cause that moves each trait by @effect in one standard error. */
+static void add_cause(s64 *p, const s64 *effect)
+{
+	int i, j;
+
+	for (i = 0; i < PG_TRAITS; i++)
+		for (j = 0; j <= i; j++)
+			p[pg_pair(i, j)] += pg_mul(effect[i], effect[j]);
+}
+
+/* A voltage sensor whose gain is off moves the whole curve. */
+static void assume_sensor(s64 *p, const struct pg_profile *profile)
+{
+	s64 effect[PG_TRAITS] = {};
+	int i;
+
+	for (i = 0; i < PG_KNOTS; i++)
+		effect[PG_X_CURVE + i] =
+			pg_mul(pg_from_milli(profile->discharged_uv[pg_knot_percent[i]]),
+			       SENSOR_GAIN_ERROR);
+	add_cause(p, effect);
+}
+
+/* A cell may lie between the families. Its empty voltage is a convention, and does not follow. */
+static void assume_blend(s64 *p, bool is_cobalt)
+{
+	s64 effect[PG_TRAITS] = {}, error = is_cobalt ? COBALT_BLEND_ERROR : NICKEL_BLEND_ERROR;
+	int i;
+
+	for (i = 1; i < PG_KNOTS; i++)
+		effect[PG_X_CURVE + i] = pg_mul(error, families_apart_mv(pg_knot_percent[i]));
+	add_cause(p, effect);
+}
+
+/* A charger that stops early leaves less capacity, under a curve that ends lower. */
+static void assume_charger(s64 *p)
+{
+	s64 effect[PG_TRAITS] = { [PG_X_GAIN] = CHARGER_GAIN_ERROR };
+	int i;
+
+	for (i = 0; i < PG_KNOTS; i++)
+		effect[PG_X_CURVE + i] = -CHARGER_ERROR_MV / (100 - PLATEAU_PERCENT) *
+					 max(pg_knot_percent[i] - PLATEAU_PERCENT, 0);
+	add_cause(p, effect);
 }
 
 static void assume_curve(s64 *p, const struct pg_profile *profile, bool is_cobalt)
@@ -111,7 +170,7 @@ static s64 fitted_drop_mv(const struct pg_profile *profile, int first, int knot)
 static void assume_resistance(s64 *p, const struct pg_profile *profile, const s64 *mode)
 {
 	s64 error = pg_from_ppm(profile->resistance_error_ppm), effect[PG_TRAITS] = {};
-	int i, j;
+	int i;
 
 	effect[PG_X_RESISTANCE] = pg_mul(mode[0], error);
 	effect[PG_X_DIFFUSION] = pg_mul(mode[1], error);
@@ -120,9 +179,7 @@ static void assume_resistance(s64 *p, const struct pg_profile *profile, const s6
 		effect[PG_X_CURVE + i] =
 			pg_mul(effect[PG_X_RESISTANCE], fitted_drop_mv(profile, PG_TERM_OHMIC, i)) +
 			pg_mul(effect[PG_X_DIFFUSION], fitted_drop_mv(profile, PG_TERM_FAST, i));
-	for (i = 0; i < PG_TRAITS; i++)
-		for (j = 0; j <= i; j++)
-			p[pg_pair(i, j)] += pg_mul(effect[i], effect[j]);
+	add_cause(p, effect);
 }
 
 void pg_traits_assume(s64 *x, s64 *p, const struct pg_profile *profile, bool is_cobalt)
@@ -138,14 +195,27 @@ void pg_traits_assume(s64 *x, s64 *p, const struct pg_profile *profile, bool is_
 	for (i = 0; i < PG_PAIRS(PG_TRAITS) + PG_TRAITS; i++)
 		p[i] = 0;
 	assume_curve(p, profile, is_cobalt);
+	/* A fit has seen the cell through the board's own sensor. */
+	if (is_label)
+		assume_sensor(p, profile);
+	if (pg_family_is_open(profile)) {
+		assume_blend(p, is_cobalt);
+		assume_charger(p);
+	}
 	for (i = 0; i < ARRAY_SIZE(resistance_modes); i++)
 		assume_resistance(p, profile, resistance_modes[i]);
 	/* A lead-acid label holds at one rate, and the capacity depends much on the rate. */
 	if (is_label && profile->chemistry == PG_LEAD_ACID)
 		gain_error *= 2;
-	p[pg_pair(PG_X_GAIN, PG_X_GAIN)] = pg_square(gain_error);
+	p[pg_pair(PG_X_GAIN, PG_X_GAIN)] += pg_square(gain_error);
 	p[pg_pair(PG_X_STRANDED, PG_X_STRANDED)] =
 		pg_square(pg_mul(STRANDED_ERROR_PCT, pg_from_ppm(profile->resistance_error_ppm)));
+}
+
+void pg_traits_doubt_label(s64 *p, const struct pg_profile *profile)
+{
+	if (!pg_profile_is_measured(profile))
+		p[pg_pair(PG_X_GAIN, PG_X_GAIN)] += pg_square(LABEL_DOUBT);
 }
 
 static s64 labelled_cobalt(const struct pg_profile *profile)
@@ -161,6 +231,7 @@ void pg_traits_forget(struct pg_traits *traits, const struct pg_profile *profile
 {
 	traits->cobalt = labelled_cobalt(profile);
 	pg_traits_assume(traits->x, traits->p, profile, pg_traits_are_cobalt(traits));
+	pg_traits_doubt_label(traits->p, profile);
 	pg_traits_detach_soc(traits);
 }
 

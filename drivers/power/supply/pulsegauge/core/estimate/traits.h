@@ -90,6 +90,9 @@ void pg_state_range(const struct pg_profile *profile, int state, s64 *low, s64 *
 /* Sets @x and @p, up to %PG_KEPT_STATES, to those of a cell that is known by its profile alone. */
 void pg_traits_assume(s64 *x, s64 *p, const struct pg_profile *profile, bool is_cobalt);
 
+/* Widens what pg_traits_assume() gave, so that it stands for worn and mislabelled cells too. */
+void pg_traits_doubt_label(s64 *p, const struct pg_profile *profile);
+
 void pg_traits_forget(struct pg_traits *traits, const struct pg_profile *profile);
 
 /* Converts traits that were stored when a lipo label was always taken for a cobalt cell. */
