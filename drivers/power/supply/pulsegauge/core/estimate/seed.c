@@ -97,7 +97,7 @@ static void add_kinds(struct pg_bank *bank, const struct pg_prior *prior)
 {
 	const struct pg_profile *profile = prior->model->profile;
 	/* A saved estimate already includes these kinds, so do not add their full weight again. */
-	bool saved = prior->trust > PG_ONE / 2;
+	bool saved = prior->is_carried;
 	s64 anomaly = pg_profile_is_measured(profile) ? ANOMALY_SHARE : LABEL_ANOMALY_SHARE;
 	int count = bank->count, nominal, i;
 

@@ -11,6 +11,7 @@
  * @traits: what has been learned of the cell
  * @model: the model with @traits applied
  * @trust: the probability that this state of charge still holds
+ * @is_carried: @estimate is of this cell, whether or not its state of charge still holds
  * @offset_error: the standard error of the current sensor's offset, in per cent an hour
  * @temp_error_degc: that of the model's temperature
  * @history_c: the likely current before the first reading
@@ -21,6 +22,7 @@ struct pg_prior {
 	const struct pg_traits *traits;
 	const struct pg_model *model;
 	s64 trust;
+	bool is_carried;
 	s64 offset_error;
 	s64 temp_error_degc;
 	s64 history_c;

@@ -19,6 +19,8 @@
 #define HISTORY_LEAST_C		PG_FRAC(1, 20)
 #define EARLIER_LEAST_S		PG_FIX(300)
 #define UNEXPLAINED_ERRORS	PG_FIX(5)
+#define NEARLY_EMPTY_PCT	PG_FIX(8)
+#define LEFT_EMPTY_TRUST	PG_FRAC(1, 20)
 #define BLOCK_WEIGHT		PG_FRAC(1, 2)
 #define ROUGH_DROP_MV		PG_FIX(500)
 
@@ -106,13 +108,27 @@ static void complete_evidence(struct pg_estimator *est)
 			       pg_settled(earlier_load_s(est), pg_term_lag_s[term]));
 }
 
+/* A board that was left with an empty cell, and now runs from it, has probably been charged. */
+static bool was_left_empty(const struct pg_estimator *est, const struct pg_input *input)
+{
+	const struct pg_model *model = &est->model;
+	s64 soc_pct = est->estimate.soc_pct - NEARLY_EMPTY_PCT;
+	s64 load_mv = pg_mul(est->estimate.resistance,
+			     pg_model_steady_mv(model, soc_pct, input->rate_c));
+
+	return est->mode == PG_MODE_WAITING && input->rate_c < 0 &&
+	       pg_model_rest_mv(model, soc_pct, 0) + load_mv <
+	       pg_cell_mv(model->profile, input->settings->cutoff_uv);
+}
+
 void pg_tracker_start(struct pg_estimator *est, const struct pg_input *input, s64 trust)
 {
 	struct pg_prior prior = {
 		.estimate = est->estimate,
 		.traits = &est->traits,
 		.model = &est->model,
-		.trust = trust,
+		.trust = was_left_empty(est, input) ? min(trust, LEFT_EMPTY_TRUST) : trust,
+		.is_carried = trust > PG_ONE / 2,
 		.temp_error_degc = est->motion.temp_error_degc,
 		.offset_error = pg_sqrt(est->motion.offset_variance),
 		.history_c = input->rate_c,
