@@ -6,6 +6,7 @@
 #define LOG_WEIGHT_MIN		(-PG_FIX(14))
 /* A hypothesis with less than this share adds nothing to the traits. */
 #define SHARE_LEAST		PG_FRAC(1, 200)
+#define SETTLED_GAIN_ERROR	PG_FRAC(4, 100)
 /* The families lie furthest apart, for their spreads, at this knot. */
 #define FAMILY_KNOT		3
 #define NEARER_SHARE		PG_FRAC(55, 100)
@@ -104,13 +105,27 @@ static void merge_hypotheses(struct pg_hypothesis *into, const struct pg_hypothe
 {
 	s64 total = PG_ONE + pg_exp(from->log_weight - into->log_weight);
 	s64 share = PG_ONE - pg_div(PG_ONE, total);
-	int i;
+	s64 *x = into->filter.x, *p = into->filter.p;
+	const s64 *other = from->filter.x;
+	int i, j;
 
+	/* The distance between the two becomes part of the covariance. */
+	for (i = 0; i < PG_STATES; i++) {
+		s64 apart = pg_mul(other[i] - x[i], pg_mul(share, PG_ONE - share));
+
+		for (j = 0; j <= i; j++)
+			p[pg_pair(i, j)] = pg_mul(apart, other[j] - x[j]) +
+				pg_lerp(p[pg_pair(i, j)], from->filter.p[pg_pair(i, j)], share);
+	}
 	for (i = 0; i < PG_STATES; i++)
-		into->filter.x[i] = pg_lerp(into->filter.x[i], from->filter.x[i], share);
-	for (i = 0; i < PG_PAIRS(PG_STATES); i++)
-		into->filter.p[i] = pg_lerp(into->filter.p[i], from->filter.p[i], share);
+		x[i] = pg_lerp(x[i], other[i], share);
 	into->log_weight += pg_ln(total);
+}
+
+static bool has_settled(const struct pg_kalman *filter)
+{
+	return pg_kalman_variance(filter, PG_X_GAIN) <
+	       pg_square(pg_mul(filter->x[PG_X_GAIN], SETTLED_GAIN_ERROR));
 }
 
 /* Drops unlikely hypotheses and merges duplicates. Every kind is kept, as a cell can change. */
@@ -121,6 +136,10 @@ static void prune_hypotheses(struct pg_bank *bank)
 	unsigned int present;
 
 	put_best_first(bank);
+	/* A spare that has settled could follow no further change, so it makes way for a new one. */
+	for (i = 0; i < bank->count; i++)
+		if (has_settled(&members[i].filter))
+			members[i].kind = PG_KIND_NOMINAL;
 	present = BIT(members[0].kind);
 	for (i = 1; i < bank->count; i++) {
 		if (members[i].log_weight < LOG_WEIGHT_MIN)
@@ -186,18 +205,20 @@ s64 pg_bank_correct(struct pg_bank *bank, const struct pg_basis *basis,
 }
 
 void pg_bank_observe(struct pg_bank *bank, const struct pg_basis *basis, enum pg_state state,
-		     s64 value, s64 error)
+		     s64 value, s64 error, s64 repeated)
 {
 	struct pg_measurement seen;
-	s64 z_score;
+	s64 z_score, log_likelihood;
 	int i;
 
 	for (i = 0; i < bank->count; i++) {
 		struct pg_hypothesis *member = &bank->members[i];
 
 		pg_measure_state(&seen, &member->filter, basis, state, value, error);
-		member->log_weight += pg_kalman_update(&member->filter, basis->model.profile, &seen,
-						       &z_score);
+		seen.gain_withheld = repeated;
+		log_likelihood = pg_kalman_update(&member->filter, basis->model.profile, &seen,
+						  &z_score);
+		member->log_weight += pg_mul(log_likelihood, PG_ONE - repeated);
 	}
 	prune_hypotheses(bank);
 }

@@ -65,8 +65,9 @@ void pg_bank_predict(struct pg_bank *bank, const struct pg_model *model,
 s64 pg_bank_correct(struct pg_bank *bank, const struct pg_basis *basis,
 		    const struct pg_evidence *evidence, s64 weight);
 
+/* @repeated is as in &struct pg_evidence. */
 void pg_bank_observe(struct pg_bank *bank, const struct pg_basis *basis, enum pg_state state,
-		     s64 value, s64 error);
+		     s64 value, s64 error, s64 repeated);
 
 void pg_bank_estimate(const struct pg_bank *bank, struct pg_estimate *estimate,
 		      struct pg_traits *traits);

@@ -19,6 +19,7 @@ struct pg_evidence {
 	s64 ahead_pct;		/* counted charge between the voltage and the present */
 	s64 resistance;		/* the estimate of it, which sets the errors for all hypotheses */
 	s64 blocks;		/* the mean is as good as that of this many shortest blocks */
+	s64 repeated;		/* from 0 to 1, how far the block only repeats a shallow cycle */
 	s64 steps;		/* the sum of the load's steps, each times the model's answer */
 	s64 answers;		/* and each times the voltage's answer */
 };

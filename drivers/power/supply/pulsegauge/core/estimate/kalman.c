@@ -16,6 +16,9 @@
 #define STUDENT_DEGREES		4
 #define SOC_VARIANCE_MAX	PG_FIX(2500)
 
+/* A cell that only waits ages as much in this time as by one per cent of charge. */
+#define AGEING_S_PER_PCT	(6 * 3600)
+
 /* The variance that each per cent of charge adds to a trait by ageing, and the most it adds. */
 static const s64 ageing[PG_X_CURVE + 1][2] = {
 	[PG_X_GAIN] = { PG_FRAC(1, 1000000), PG_ONE },
@@ -72,7 +75,7 @@ static void couple_to_soc(struct pg_kalman *filter, enum pg_state state, s64 fac
 	p[pg_pair(PG_X_SOC, PG_X_SOC)] += pg_mul(factor, before + p[pg_pair(PG_X_SOC, state)]);
 }
 
-static void age_traits(struct pg_kalman *filter, s64 travel_pct)
+static void age_traits(struct pg_kalman *filter, s64 wear_pct)
 {
 	int i;
 
@@ -83,7 +86,7 @@ static void age_traits(struct pg_kalman *filter, s64 travel_pct)
 
 		/* A curve that the profile holds to be exact is left so. */
 		if (*variance < row[1] && (*variance || i < PG_X_CURVE))
-			*variance += pg_mul(pg_mul(row[0], travel_pct), scale);
+			*variance += pg_mul(pg_mul(row[0], wear_pct), scale);
 	}
 }
 
@@ -103,7 +106,7 @@ void pg_kalman_predict(struct pg_kalman *filter, const struct pg_model *model,
 	*variance += pg_mul(pg_square(gain), motion->variance) + pg_mul(COUNT_VARIANCE, travel_pct);
 	if (*variance > SOC_VARIANCE_MAX)
 		pg_kalman_reset(filter, PG_X_SOC, filter->x[PG_X_SOC], pg_sqrt(SOC_VARIANCE_MAX));
-	age_traits(filter, travel_pct);
+	age_traits(filter, travel_pct + div_s64(motion->elapsed_s, AGEING_S_PER_PCT));
 
 	if (motion->temp_error_degc)
 		decay_state(filter, PG_X_TEMPERATURE, pg_div(motion->elapsed_s, TEMPERATURE_SPAN_S),
@@ -123,7 +126,7 @@ void pg_kalman_predict(struct pg_kalman *filter, const struct pg_model *model,
 s64 pg_kalman_update(struct pg_kalman *filter, const struct pg_profile *profile,
 		     const struct pg_measurement *seen, s64 *z_score)
 {
-	s64 ph[PG_STATES] = {}, variance = 0, error, tail, residual;
+	s64 ph[PG_STATES] = {}, variance = 0, error, tail, residual, withheld;
 	s64 noise = max(seen->noise, PG_FRAC(1, 1000000));
 	int i, j;
 
@@ -142,6 +145,7 @@ s64 pg_kalman_update(struct pg_kalman *filter, const struct pg_profile *profile,
 	if (tail > 2 * PG_ONE)
 		error = pg_mul(error, pg_sqrt(tail / 2));
 	residual = pg_div(seen->residual, error);
+	withheld = pg_mul(pg_div(ph[PG_X_GAIN], error), seen->gain_withheld);
 	for (i = 0; i < PG_STATES; i++) {
 		if (!ph[i])
 			continue;
@@ -150,6 +154,9 @@ s64 pg_kalman_update(struct pg_kalman *filter, const struct pg_profile *profile,
 		for (j = 0; j <= i; j++)
 			filter->p[PG_PAIRS(i) + j] -= pg_mul(ph[i], ph[j]);
 	}
+	/* As in Schmidt's filter, the gain's error still counts in that of the other states. */
+	filter->x[PG_X_GAIN] -= pg_mul(withheld, residual);
+	filter->p[pg_pair(PG_X_GAIN, PG_X_GAIN)] += pg_square(withheld);
 	clamp_states(filter, profile);
 
 	/*

@@ -17,6 +17,24 @@ struct pg_kalman {
 	bool is_cobalt;
 };
 
+/**
+ * struct pg_novelty - where the cell has lately been
+ * @blocks: how many more blocks count as evidence if no charge moves
+ * @low_pct: the lowest state of charge of late
+ * @high_pct: the highest
+ * @travel_pct: the charge that has moved since the start, up to that of a deep cycle
+ *
+ * The filters take the model's errors to be new in each hour and each cycle. But a cell that
+ * rests, or goes to and fro over one short range, repeats the same errors, and months of that
+ * would add up to a false certainty.
+ */
+struct pg_novelty {
+	s64 blocks;
+	s64 low_pct;
+	s64 high_pct;
+	s64 travel_pct;
+};
+
 /* What has happened since the last correction. */
 struct pg_motion {
 	s64 elapsed_s;		/* the time that has passed */
@@ -24,6 +42,7 @@ struct pg_motion {
 	s64 variance;		/* the variance of @moved_pct */
 	s64 offset_variance;	/* the long-term variance of the current sensor's offset */
 	s64 temp_error_degc;	/* how far the temperature strays, or 0 with a thermometer */
+	struct pg_novelty novelty;
 };
 
 /* A measurement, made linear about the filter's states. */
@@ -31,6 +50,7 @@ struct pg_measurement {
 	s64 h[PG_STATES];	/* its derivative by each state */
 	s64 residual;		/* how far it is above what the states predict */
 	s64 noise;		/* its variance */
+	s64 gain_withheld;	/* the share of its correction of the gain that is not made */
 };
 
 static inline s64 pg_kalman_variance(const struct pg_kalman *filter, enum pg_state state)

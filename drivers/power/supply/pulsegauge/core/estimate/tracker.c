@@ -21,8 +21,22 @@
 #define UNEXPLAINED_ERRORS	PG_FIX(5)
 #define NEARLY_EMPTY_PCT	PG_FIX(8)
 #define LEFT_EMPTY_TRUST	PG_FRAC(1, 20)
-#define BLOCK_WEIGHT		PG_FRAC(1, 2)
+/* Successive voltages are not quite independent. Each of the next three halves their weight. */
+#define BLOCK_WEIGHT		PG_FRAC(9, 10)
 #define ROUGH_DROP_MV		PG_FIX(500)
+#define ROUGH_SLOPE_MV		PG_FIX(50)
+#define ROUGH_LOAD_ERRORS	PG_FIX(2)
+#define ROUGH_MOST		PG_FIX(3)
+/* The voltage's recovery after a load is evidence too, for about this many blocks. */
+#define RESTING_BLOCKS		PG_FIX(100)
+#define FADING_BLOCKS		20
+#define BLOCKS_PER_PCT		16
+/* Cycles over the first share of this range show the capacity, and those over the second do not. */
+#define DEEP_PCT		PG_FIX(50)
+#define DEEP_SHARE		PG_FRAC(3, 4)
+#define SHALLOW_SHARE		PG_FRAC(4, 10)
+/* The ends of the range are forgotten over this much charge. */
+#define RANGE_MEMORY_PCT	PG_FIX(200)
 
 static void start_block(struct pg_estimator *est)
 {
@@ -55,10 +69,54 @@ static void add_evidence(struct pg_estimator *est, const struct pg_input *input)
 					      share);
 }
 
-/* Successive voltages are far from independent, and under a heavy drop the model is rough. */
-static s64 block_weight(s64 drop_mv)
+/* This is 1 while charge moves, and falls to 0 in a long rest. */
+static s64 voltage_novelty(const struct pg_novelty *novelty)
 {
-	return pg_div(BLOCK_WEIGHT, PG_ONE + pg_square(pg_div(drop_mv, ROUGH_DROP_MV)));
+	return min(div_s64(novelty->blocks, FADING_BLOCKS), PG_ONE);
+}
+
+/* This is 0 on a first pass and in deep cycles, and rises to 1 in repeated shallow ones. */
+static s64 range_repetition(const struct pg_novelty *novelty)
+{
+	s64 depth = pg_div(novelty->high_pct - novelty->low_pct, novelty->travel_pct);
+
+	if (novelty->travel_pct < DEEP_PCT / 2)
+		return 0;
+	return pg_clamp(pg_div(DEEP_SHARE - depth, DEEP_SHARE - SHALLOW_SHARE), 0, PG_ONE);
+}
+
+static void advance_novelty(struct pg_novelty *novelty, s64 soc_pct, s64 moved_pct)
+{
+	s64 travel_pct = min(pg_abs(moved_pct), PG_FULL_PCT);
+	s64 forgotten = pg_div(travel_pct, RANGE_MEMORY_PCT);
+
+	novelty->blocks = min(novelty->blocks - voltage_novelty(novelty) +
+			      BLOCKS_PER_PCT * travel_pct, RESTING_BLOCKS);
+	novelty->low_pct = min(pg_lerp(novelty->low_pct, soc_pct, forgotten), soc_pct);
+	novelty->high_pct = max(pg_lerp(novelty->high_pct, soc_pct, forgotten), soc_pct);
+	novelty->travel_pct = min(novelty->travel_pct + travel_pct, DEEP_PCT);
+}
+
+static s64 roughness(s64 value, s64 rough)
+{
+	return PG_ONE + pg_square(min(pg_div(pg_abs(value), rough), ROUGH_MOST));
+}
+
+/*
+ * How much a block may move the weights of the hypotheses. Where the model is rough, the
+ * hypothesis that knows least fits best, and would throw away what the others have learned.
+ * That is so under a heavy drop, on the curve's steep end, and in a sag that is not modelled.
+ */
+static s64 block_weight(const struct pg_estimator *est, s64 drop_mv)
+{
+	s64 slope = pg_model_slope(&est->model, est->estimate.soc_pct, 0);
+	s64 load_error = est->bank.members[0].filter.x[PG_X_LOAD_ERROR];
+	s64 weight = pg_mul(voltage_novelty(&est->motion.novelty), PG_ONE - est->evidence.repeated);
+
+	weight = pg_div(weight, roughness(drop_mv, ROUGH_DROP_MV));
+	weight = pg_div(weight, roughness(slope, ROUGH_SLOPE_MV));
+	weight = pg_div(weight, roughness(load_error, ROUGH_LOAD_ERRORS));
+	return pg_mul(weight, BLOCK_WEIGHT);
 }
 
 /*
@@ -102,6 +160,7 @@ static void complete_evidence(struct pg_estimator *est)
 				   max(est->traits.x[PG_X_DIFFUSION], 0LL) / 2;
 	est->evidence.unsettled_mv = unsettled_mv(est);
 	est->evidence.doubt = est->hysteresis_error;
+	est->evidence.repeated = range_repetition(&est->motion.novelty);
 	for (term = PG_TERM_FAST; term < PG_TERMS && age_s < HISTORY_MAX_S; term++)
 		est->evidence.unseen[term] =
 			pg_mul(PG_ONE - pg_settled(age_s, pg_term_lag_s[term]),
@@ -140,6 +199,10 @@ void pg_tracker_start(struct pg_estimator *est, const struct pg_input *input, s6
 		est->dynamics.charged = PG_HYSTERESIS_ERROR;
 	pg_dynamics_advance(&est->dynamics, 2 * PG_ONE, 0, input->rate_c);
 	est->history_s = 0;
+	est->motion.novelty = (struct pg_novelty) {
+		.blocks = RESTING_BLOCKS,
+		.low_pct = PG_FULL_PCT,
+	};
 	est->first_c = input->rate_c;
 	est->recovering_mv = 0;
 	est->unexplained_s = 0;
@@ -188,6 +251,17 @@ void pg_tracker_count(struct pg_estimator *est, const struct pg_input *input)
 	est->evidence.ahead_pct += moved_pct;
 }
 
+static void predict_block(struct pg_estimator *est)
+{
+	const struct pg_estimate *estimate = &est->estimate;
+	struct pg_motion *motion = &est->motion;
+	s64 offset_pct = pg_mul(estimate->offset, div_s64(motion->elapsed_s, 3600));
+
+	pg_bank_predict(&est->bank, &est->basis.model, motion);
+	advance_novelty(&motion->novelty, estimate->soc_pct,
+			pg_mul(estimate->gain, motion->moved_pct - offset_pct));
+}
+
 static void correct_block(struct pg_estimator *est)
 {
 	s64 drop_mv = pg_mul(est->estimate.resistance,
@@ -196,7 +270,7 @@ static void correct_block(struct pg_estimator *est)
 
 	pg_direction_step(&est->direction, est->evidence.voltage_mv, drop_mv,
 			  est->motion.moved_pct);
-	if (pg_bank_correct(&est->bank, &est->basis, &est->evidence, block_weight(drop_mv)) >
+	if (pg_bank_correct(&est->bank, &est->basis, &est->evidence, block_weight(est, drop_mv)) >
 	    UNEXPLAINED_ERRORS)
 		est->unexplained_s = est->motion.elapsed_s;
 }
@@ -229,7 +303,7 @@ void pg_tracker_correct(struct pg_estimator *est, const struct pg_input *input, 
 		return;
 	}
 
-	pg_bank_predict(&est->bank, &est->basis.model, &est->motion);
+	predict_block(est);
 	complete_evidence(est);
 	est->unexplained_s = 0;
 	if (est->evidence_s)
@@ -239,7 +313,8 @@ void pg_tracker_correct(struct pg_estimator *est, const struct pg_input *input, 
 
 void pg_tracker_observe(struct pg_estimator *est, enum pg_state state, s64 value, s64 error)
 {
-	pg_bank_predict(&est->bank, &est->basis.model, &est->motion);
-	pg_bank_observe(&est->bank, &est->basis, state, value, error);
+	predict_block(est);
+	pg_bank_observe(&est->bank, &est->basis, state, value, error,
+			range_repetition(&est->motion.novelty));
 	start_block(est);
 }
