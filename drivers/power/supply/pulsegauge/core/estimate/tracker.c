@@ -11,7 +11,7 @@
 #define BLOCK_MAX_S		PG_FIX(120)
 /* It also ends once the load has stepped by 30 mV in all, as the root of the squares. */
 #define BLOCK_STEPS		PG_FIX(30 * 30)
-#define HISTORY_ERROR_C		PG_FRAC(1, 3)
+#define HISTORY_ERROR_C		PG_FRAC(1, 2)
 /* After this much charge either way, the hysteresis state is known. */
 #define HYSTERESIS_SPAN_PCT	PG_FIX(10)
 #define RECOVERY_S		PG_FIX(1800)
