@@ -21,7 +21,7 @@ static const struct {
 	[PG_KIND_ANOMALOUS] = { PG_ONE, PG_FRAC(35, 100), PG_ONE, PG_FRAC(35, 100), 0 },
 };
 
-/* An anomalous current sensor's offset may have drifted by this much, in per cent an hour. */
+/* An anomalous current sensor's offset may have drifted by this many per cent of the cell an hour. */
 #define ANOMALY_OFFSET		PG_FRAC(1, 2)
 
 void pg_hypothesis_widen(struct pg_kalman *filter, enum pg_hypothesis_kind kind)
@@ -37,7 +37,8 @@ void pg_hypothesis_widen(struct pg_kalman *filter, enum pg_hypothesis_kind kind)
 	p[pg_pair(PG_X_GAIN, PG_X_RESISTANCE)] +=
 		pg_mul(pg_mul(gain_error, resistance_error), kinds[kind].correlation);
 	if (kind == PG_KIND_ANOMALOUS)
-		p[pg_pair(PG_X_OFFSET, PG_X_OFFSET)] += pg_square(ANOMALY_OFFSET);
+		p[pg_pair(PG_X_OFFSET, PG_X_OFFSET)] +=
+			pg_square(pg_div(ANOMALY_OFFSET, max(x[PG_X_GAIN], PG_ONE)));
 }
 
 struct pg_hypothesis *pg_bank_add(struct pg_bank *bank, const struct pg_hypothesis *base,
@@ -97,6 +98,8 @@ static bool are_duplicates(const struct pg_hypothesis *a, const struct pg_hypoth
 	s64 var_b = pg_kalman_variance(&b->filter, PG_X_SOC);
 
 	return a->kind == b->kind && a->filter.is_cobalt == b->filter.is_cobalt &&
+	       2 * min(a->filter.x[PG_X_GAIN], b->filter.x[PG_X_GAIN]) >=
+	       max(a->filter.x[PG_X_GAIN], b->filter.x[PG_X_GAIN]) &&
 	       2 * min(var_a, var_b) >= max(var_a, var_b) &&
 	       8 * pg_square(a->filter.x[PG_X_SOC] - b->filter.x[PG_X_SOC]) <= min(var_a, var_b);
 }

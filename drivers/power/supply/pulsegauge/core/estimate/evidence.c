@@ -19,6 +19,7 @@
 #define NOISE_FLOOR_MV		PG_FIX(8)
 #define NOISE_OF_LOAD		PG_FRAC(10, 100)
 #define DROP_MOST_MV		PG_FIX(3000)
+#define WIDE_RESISTANCE		5
 #define STEPS_LEAST_MV		PG_FIX(20)
 #define STEP_NOISE_MV		PG_FIX(6)
 /* A profile splits the drop among its terms only roughly, and steps see the fast ones alone. */
@@ -139,6 +140,16 @@ static s64 slope_reach_pct(const struct pg_kalman *filter, const struct pg_profi
 			PG_FIX(20));
 }
 
+/* The filter must be able to square the drop times the error of the resistance that scales it. */
+static s64 bounded_drop_mv(const struct pg_kalman *filter, enum pg_state state, s64 drop_mv)
+{
+	s64 variance = pg_kalman_variance(filter, state), most_mv = DROP_MOST_MV / 2;
+
+	if (variance > PG_FIX(WIDE_RESISTANCE * WIDE_RESISTANCE))
+		most_mv = pg_div(most_mv * WIDE_RESISTANCE, pg_sqrt(variance));
+	return pg_clamp(drop_mv, -most_mv, most_mv);
+}
+
 void pg_measure_voltage(struct pg_measurement *seen, const struct pg_kalman *filter,
 			const struct pg_basis *basis, const struct pg_evidence *evidence)
 {
@@ -172,8 +183,8 @@ void pg_measure_voltage(struct pg_measurement *seen, const struct pg_kalman *fil
 	};
 	h[PG_X_SOC] = pg_clamp(pg_div(at[2].voltage_mv - at[0].voltage_mv, 2 * reach_pct),
 			       0, PG_FIX(300));
-	h[PG_X_RESISTANCE] = pg_clamp(at[1].load_mv, -PG_FIX(1500), PG_FIX(1500));
-	h[PG_X_DIFFUSION] = pg_clamp(at[1].diffusion_mv, -PG_FIX(1000), PG_FIX(1000));
+	h[PG_X_RESISTANCE] = bounded_drop_mv(filter, PG_X_RESISTANCE, at[1].load_mv);
+	h[PG_X_DIFFUSION] = bounded_drop_mv(filter, PG_X_DIFFUSION, at[1].diffusion_mv);
 	h[PG_X_STRANDED] = pg_mul(h[PG_X_SOC], stranding);
 	knot = pg_knot_span(soc_pct);
 	h[PG_X_CURVE + knot.index] = PG_ONE - knot.share;

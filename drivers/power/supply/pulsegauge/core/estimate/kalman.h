@@ -19,7 +19,7 @@ struct pg_kalman {
 
 /**
  * struct pg_novelty - where the cell has lately been
- * @blocks: how many more blocks count as evidence if no charge moves
+ * @fresh_s: how much longer the voltage counts as evidence if no charge moves
  * @low_pct: the lowest state of charge of late
  * @high_pct: the highest
  * @travel_pct: the charge that has moved since the start, up to that of a deep cycle
@@ -29,7 +29,7 @@ struct pg_kalman {
  * would add up to a false certainty.
  */
 struct pg_novelty {
-	s64 blocks;
+	s64 fresh_s;
 	s64 low_pct;
 	s64 high_pct;
 	s64 travel_pct;

@@ -4,10 +4,17 @@
 #include "seed.h"
 
 #define WORN_SHARE		PG_FRAC(8, 100)
+#define LABEL_WORN_SHARE	PG_FRAC(16, 100)
 #define FADED_SHARE		PG_FRAC(12, 100)
 #define FADED_BELOW_PPM		150000
 #define ANOMALY_SHARE		PG_FRAC(1, 100)
 #define LABEL_ANOMALY_SHARE	PG_FRAC(5, 100)
+/* Fake cells hold a third of their label, and a figure may be typed with a zero too many. */
+#define FAKE_TIMES		PG_FRAC(5, 2)
+#define FAKE_SHARE		PG_FRAC(1, 400)
+#define MISTYPED_TIMES		PG_FIX(8)
+#define MISTYPED_SHARE		PG_FRAC(1, 10000)
+#define FALSE_LABEL_ERROR	PG_FRAC(35, 100)
 /* However sure the family was, the cell may have been exchanged since. */
 #define FAMILY_SHARE_LEAST	PG_FRAC(1, 1000)
 /* Wires, a holder and a protection circuit can have several times the resistance of a cell. */
@@ -33,7 +40,8 @@ static void seed_at_soc(struct pg_bank *bank, const struct pg_prior *prior, s64 
 	memcpy(filter->p, prior->traits->p, sizeof(prior->traits->p));
 	filter->is_cobalt = pg_traits_are_cobalt(prior->traits);
 	pg_kalman_reset(filter, PG_X_SOC, soc_pct, error_pct);
-	pg_kalman_reset(filter, PG_X_OFFSET, prior->estimate.offset, prior->offset_error);
+	pg_kalman_reset(filter, PG_X_OFFSET, prior->is_carried ? prior->estimate.offset : 0,
+			prior->offset_error);
 	pg_kalman_reset(filter, PG_X_HISTORY, prior->history_c, prior->history_error_c);
 	pg_kalman_reset(filter, PG_X_TEMPERATURE,
 			pg_from_milli(prior->model->temp_mdegc - PG_ROOM_MDEGC),
@@ -92,21 +100,43 @@ static void add_other_cell(struct pg_bank *bank, const struct pg_hypothesis *bas
 	filter->p[pg_pair(PG_X_RESISTANCE, PG_X_DIFFUSION)] -= series;
 }
 
+/* With a label that is @times too large, every current seems as many times smaller. */
+static void add_false_label(struct pg_bank *bank, const struct pg_hypothesis *base, s64 times,
+			    s64 share)
+{
+	struct pg_hypothesis *member = pg_bank_add(bank, base, PG_KIND_ANOMALOUS, pg_ln(share));
+	struct pg_kalman *filter = member ? &member->filter : NULL;
+	s64 gain, resistance;
+
+	if (!filter)
+		return;
+	gain = min(pg_mul(times, filter->x[PG_X_GAIN]), PG_GAIN_MOST);
+	resistance = min(pg_mul(times, filter->x[PG_X_RESISTANCE]), PG_RESISTANCE_MOST);
+	pg_kalman_reset(filter, PG_X_GAIN, gain, pg_mul(gain, FALSE_LABEL_ERROR));
+	pg_kalman_reset(filter, PG_X_RESISTANCE, resistance, resistance / 2);
+	pg_kalman_reset(filter, PG_X_DIFFUSION, 0, resistance / 2);
+}
+
 /* Adds the other kinds to each hypothesis, the likelier ones first, while there is room. */
 static void add_kinds(struct pg_bank *bank, const struct pg_prior *prior)
 {
 	const struct pg_profile *profile = prior->model->profile;
 	/* A saved estimate already includes these kinds, so do not add their full weight again. */
 	bool saved = prior->is_carried;
+	s64 worn = pg_profile_is_measured(profile) ? WORN_SHARE : LABEL_WORN_SHARE;
 	s64 anomaly = pg_profile_is_measured(profile) ? ANOMALY_SHARE : LABEL_ANOMALY_SHARE;
 	int count = bank->count, nominal, i;
 
 	for (i = 0; i < count && pg_family_is_open(profile); i++)
 		add_other_family(bank, &bank->members[i], prior);
 	nominal = bank->count;
+	if (!saved && !pg_profile_is_measured(profile)) {
+		add_false_label(bank, &bank->members[0], FAKE_TIMES, FAKE_SHARE);
+		add_false_label(bank, &bank->members[0], MISTYPED_TIMES, MISTYPED_SHARE);
+	}
 	for (i = 0; i < count; i++)
 		if (pg_bank_add(bank, &bank->members[i], PG_KIND_WORN,
-				saved ? PG_LOG_WEIGHT_SPARE : pg_ln(WORN_SHARE)))
+				saved ? PG_LOG_WEIGHT_SPARE : pg_ln(worn)))
 			pg_hypothesis_widen(&bank->members[bank->count - 1].filter, PG_KIND_WORN);
 	/* Where the resistance is wide open, a faded cell is no different from a worn one. */
 	for (i = 0; i < count && profile->resistance_error_ppm < FADED_BELOW_PPM; i++)

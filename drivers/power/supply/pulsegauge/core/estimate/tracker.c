@@ -27,10 +27,10 @@
 #define ROUGH_SLOPE_MV		PG_FIX(50)
 #define ROUGH_LOAD_ERRORS	PG_FIX(2)
 #define ROUGH_MOST		PG_FIX(3)
-/* The voltage's recovery after a load is evidence too, for about this many blocks. */
-#define RESTING_BLOCKS		PG_FIX(100)
-#define FADING_BLOCKS		20
-#define BLOCKS_PER_PCT		16
+/* The voltage's recovery after a load is evidence too, for so long, and then fades. */
+#define FRESH_MOST_S		PG_FIX(3 * 3600)
+#define FADING_S		2400
+#define FRESH_S_PER_PCT		1800
 /* Cycles over the first share of this range show the capacity, and those over the second do not. */
 #define DEEP_PCT		PG_FIX(50)
 #define DEEP_SHARE		PG_FRAC(3, 4)
@@ -72,7 +72,7 @@ static void add_evidence(struct pg_estimator *est, const struct pg_input *input)
 /* This is 1 while charge moves, and falls to 0 in a long rest. */
 static s64 voltage_novelty(const struct pg_novelty *novelty)
 {
-	return min(div_s64(novelty->blocks, FADING_BLOCKS), PG_ONE);
+	return min(div_s64(novelty->fresh_s, FADING_S), PG_ONE);
 }
 
 /* This is 0 on a first pass and in deep cycles, and rises to 1 in repeated shallow ones. */
@@ -85,13 +85,13 @@ static s64 range_repetition(const struct pg_novelty *novelty)
 	return pg_clamp(pg_div(DEEP_SHARE - depth, DEEP_SHARE - SHALLOW_SHARE), 0, PG_ONE);
 }
 
-static void advance_novelty(struct pg_novelty *novelty, s64 soc_pct, s64 moved_pct)
+static void advance_novelty(struct pg_novelty *novelty, s64 soc_pct, s64 moved_pct, s64 elapsed_s)
 {
 	s64 travel_pct = min(pg_abs(moved_pct), PG_FULL_PCT);
 	s64 forgotten = pg_div(travel_pct, RANGE_MEMORY_PCT);
 
-	novelty->blocks = min(novelty->blocks - voltage_novelty(novelty) +
-			      BLOCKS_PER_PCT * travel_pct, RESTING_BLOCKS);
+	novelty->fresh_s -= min(pg_mul(voltage_novelty(novelty), elapsed_s), novelty->fresh_s);
+	novelty->fresh_s = min(novelty->fresh_s + FRESH_S_PER_PCT * travel_pct, FRESH_MOST_S);
 	novelty->low_pct = min(pg_lerp(novelty->low_pct, soc_pct, forgotten), soc_pct);
 	novelty->high_pct = max(pg_lerp(novelty->high_pct, soc_pct, forgotten), soc_pct);
 	novelty->travel_pct = min(novelty->travel_pct + travel_pct, DEEP_PCT);
@@ -200,7 +200,7 @@ void pg_tracker_start(struct pg_estimator *est, const struct pg_input *input, s6
 	pg_dynamics_advance(&est->dynamics, 2 * PG_ONE, 0, input->rate_c);
 	est->history_s = 0;
 	est->motion.novelty = (struct pg_novelty) {
-		.blocks = RESTING_BLOCKS,
+		.fresh_s = FRESH_MOST_S,
 		.low_pct = PG_FULL_PCT,
 	};
 	est->first_c = input->rate_c;
@@ -259,7 +259,7 @@ static void predict_block(struct pg_estimator *est)
 
 	pg_bank_predict(&est->bank, &est->basis.model, motion);
 	advance_novelty(&motion->novelty, estimate->soc_pct,
-			pg_mul(estimate->gain, motion->moved_pct - offset_pct));
+			pg_mul(estimate->gain, motion->moved_pct - offset_pct), motion->elapsed_s);
 }
 
 static void correct_block(struct pg_estimator *est)
