@@ -15,6 +15,8 @@
 /* Errors follow Student's distribution with this many degrees of freedom. */
 #define STUDENT_DEGREES		4
 #define SOC_VARIANCE_MAX	PG_FIX(2500)
+/* The offset of a longer step would overflow the variance. */
+#define HOURS_MOST		PG_FIX(1000)
 
 /* A cell that only waits ages as much in this time as by one per cent of charge. */
 #define AGEING_S_PER_PCT	(6 * 3600)
@@ -93,7 +95,7 @@ static void age_traits(struct pg_kalman *filter, s64 wear_pct)
 void pg_kalman_predict(struct pg_kalman *filter, const struct pg_model *model,
 		       const struct pg_motion *motion)
 {
-	s64 hours = min(div_s64(motion->elapsed_s, 3600), PG_FIX(1000));
+	s64 hours = min(div_s64(motion->elapsed_s, 3600), HOURS_MOST);
 	s64 moved_pct = motion->moved_pct - pg_mul(filter->x[PG_X_OFFSET], hours);
 	s64 travel_pct = min(pg_abs(motion->moved_pct), PG_FULL_PCT);
 	s64 gain = filter->x[PG_X_GAIN];
@@ -102,7 +104,7 @@ void pg_kalman_predict(struct pg_kalman *filter, const struct pg_model *model,
 	moved_pct = pg_clamp(moved_pct, -2 * PG_FULL_PCT, 2 * PG_FULL_PCT);
 	filter->x[PG_X_SOC] += pg_mul(gain, moved_pct);
 	couple_to_soc(filter, PG_X_GAIN, moved_pct);
-	couple_to_soc(filter, PG_X_OFFSET, -pg_mul(gain, hours));
+	couple_to_soc(filter, PG_X_OFFSET, -min(pg_mul(gain, hours), HOURS_MOST));
 	*variance += pg_mul(pg_square(gain), motion->variance) + pg_mul(COUNT_VARIANCE, travel_pct);
 	if (*variance > SOC_VARIANCE_MAX)
 		pg_kalman_reset(filter, PG_X_SOC, filter->x[PG_X_SOC], pg_sqrt(SOC_VARIANCE_MAX));
