@@ -22,6 +22,7 @@ struct pg_kalman {
  * @fresh_s: how much longer the voltage counts as evidence if no charge moves
  * @low_pct: the lowest state of charge of late
  * @high_pct: the highest
+ * @pending_pct: net charge that is not yet in @travel_pct, so that brief reversals cancel
  * @travel_pct: the charge that has moved since the start, up to that of a deep cycle
  *
  * The filters take the model's errors to be new in each hour and each cycle. But a cell that
@@ -32,6 +33,7 @@ struct pg_novelty {
 	s64 fresh_s;
 	s64 low_pct;
 	s64 high_pct;
+	s64 pending_pct;
 	s64 travel_pct;
 };
 

@@ -37,6 +37,8 @@
 #define SHALLOW_SHARE		PG_FRAC(4, 10)
 /* The ends of the range are forgotten over this much charge. */
 #define RANGE_MEMORY_PCT	PG_FIX(200)
+/* A current that reverses sooner than this, as under braking or clouds, makes no cycle. */
+#define REVERSAL_S		PG_FIX(1200)
 
 static void start_block(struct pg_estimator *est)
 {
@@ -85,16 +87,21 @@ static s64 range_repetition(const struct pg_novelty *novelty)
 	return pg_clamp(pg_div(DEEP_SHARE - depth, DEEP_SHARE - SHALLOW_SHARE), 0, PG_ONE);
 }
 
-static void advance_novelty(struct pg_novelty *novelty, s64 soc_pct, s64 moved_pct, s64 elapsed_s)
+static void advance_freshness(struct pg_novelty *novelty, s64 moved_pct, s64 elapsed_s)
 {
-	s64 travel_pct = min(pg_abs(moved_pct), PG_FULL_PCT);
-	s64 forgotten = pg_div(travel_pct, RANGE_MEMORY_PCT);
-
 	novelty->fresh_s -= min(pg_mul(voltage_novelty(novelty), elapsed_s), novelty->fresh_s);
-	novelty->fresh_s = min(novelty->fresh_s + FRESH_S_PER_PCT * travel_pct, FRESH_MOST_S);
+	novelty->fresh_s = min(novelty->fresh_s + FRESH_S_PER_PCT * pg_abs(moved_pct), FRESH_MOST_S);
+}
+
+static void advance_range(struct pg_novelty *novelty, s64 soc_pct, s64 moved_pct, s64 elapsed_s)
+{
+	s64 net_pct = pg_mul(novelty->pending_pct + moved_pct, pg_settled(elapsed_s, REVERSAL_S));
+	s64 forgotten = min(pg_div(pg_abs(net_pct), RANGE_MEMORY_PCT), PG_ONE);
+
+	novelty->pending_pct += moved_pct - net_pct;
 	novelty->low_pct = min(pg_lerp(novelty->low_pct, soc_pct, forgotten), soc_pct);
 	novelty->high_pct = max(pg_lerp(novelty->high_pct, soc_pct, forgotten), soc_pct);
-	novelty->travel_pct = min(novelty->travel_pct + travel_pct, DEEP_PCT);
+	novelty->travel_pct = min(novelty->travel_pct + pg_abs(net_pct), DEEP_PCT);
 }
 
 static s64 roughness(s64 value, s64 rough)
@@ -256,10 +263,12 @@ static void predict_block(struct pg_estimator *est)
 	const struct pg_estimate *estimate = &est->estimate;
 	struct pg_motion *motion = &est->motion;
 	s64 offset_pct = pg_mul(estimate->offset, div_s64(motion->elapsed_s, 3600));
+	s64 moved_pct = pg_mul(estimate->gain, pg_clamp(motion->moved_pct - offset_pct,
+							-PG_FULL_PCT, PG_FULL_PCT));
 
 	pg_bank_predict(&est->bank, &est->basis.model, motion);
-	advance_novelty(&motion->novelty, estimate->soc_pct,
-			pg_mul(estimate->gain, motion->moved_pct - offset_pct), motion->elapsed_s);
+	advance_freshness(&motion->novelty, moved_pct, motion->elapsed_s);
+	advance_range(&motion->novelty, estimate->soc_pct, moved_pct, motion->elapsed_s);
 }
 
 static void correct_block(struct pg_estimator *est)
