@@ -218,7 +218,7 @@ void pg_bank_observe(struct pg_bank *bank, const struct pg_basis *basis, enum pg
 		struct pg_hypothesis *member = &bank->members[i];
 
 		pg_measure_state(&seen, &member->filter, basis, state, value, error);
-		seen.gain_withheld = repeated;
+		seen.repeated = repeated;
 		log_likelihood = pg_kalman_update(&member->filter, basis->model.profile, &seen,
 						  &z_score);
 		member->log_weight += pg_mul(log_likelihood, PG_ONE - repeated);

@@ -179,7 +179,7 @@ void pg_measure_voltage(struct pg_measurement *seen, const struct pg_kalman *fil
 
 	*seen = (struct pg_measurement) {
 		.noise = pg_div(noise_variance(model->profile, usual_mv), evidence->blocks),
-		.gain_withheld = evidence->repeated,
+		.repeated = evidence->repeated,
 	};
 	h[PG_X_SOC] = pg_clamp(pg_div(at[2].voltage_mv - at[0].voltage_mv, 2 * reach_pct),
 			       0, PG_FIX(300));

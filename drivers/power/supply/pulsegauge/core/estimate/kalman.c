@@ -125,10 +125,26 @@ void pg_kalman_predict(struct pg_kalman *filter, const struct pg_model *model,
 	clamp_states(filter, model->profile);
 }
 
+/*
+ * Takes @share of an update back from the capacity and the curve. As in Schmidt's filter,
+ * their errors still count in those of the other states. @ph is used up.
+ */
+static void withhold_learning(struct pg_kalman *filter, s64 *ph, s64 residual, s64 share)
+{
+	int i, j;
+
+	for (i = 0; i < PG_TRAITS; i++) {
+		ph[i] = i == PG_X_GAIN || i >= PG_X_CURVE ? pg_mul(ph[i], share) : 0;
+		filter->x[i] -= pg_mul(ph[i], residual);
+		for (j = 0; ph[i] && j <= i; j++)
+			filter->p[PG_PAIRS(i) + j] += pg_mul(ph[i], ph[j]);
+	}
+}
+
 s64 pg_kalman_update(struct pg_kalman *filter, const struct pg_profile *profile,
 		     const struct pg_measurement *seen, s64 *z_score)
 {
-	s64 ph[PG_STATES] = {}, variance = 0, error, tail, residual, withheld;
+	s64 ph[PG_STATES] = {}, variance = 0, error, tail, residual;
 	s64 noise = max(seen->noise, PG_FRAC(1, 1000000));
 	int i, j;
 
@@ -147,7 +163,6 @@ s64 pg_kalman_update(struct pg_kalman *filter, const struct pg_profile *profile,
 	if (tail > 2 * PG_ONE)
 		error = pg_mul(error, pg_sqrt(tail / 2));
 	residual = pg_div(seen->residual, error);
-	withheld = pg_mul(pg_div(ph[PG_X_GAIN], error), seen->gain_withheld);
 	for (i = 0; i < PG_STATES; i++) {
 		if (!ph[i])
 			continue;
@@ -156,9 +171,8 @@ s64 pg_kalman_update(struct pg_kalman *filter, const struct pg_profile *profile,
 		for (j = 0; j <= i; j++)
 			filter->p[PG_PAIRS(i) + j] -= pg_mul(ph[i], ph[j]);
 	}
-	/* As in Schmidt's filter, the gain's error still counts in that of the other states. */
-	filter->x[PG_X_GAIN] -= pg_mul(withheld, residual);
-	filter->p[pg_pair(PG_X_GAIN, PG_X_GAIN)] += pg_square(withheld);
+	if (seen->repeated)
+		withhold_learning(filter, ph, residual, seen->repeated);
 	clamp_states(filter, profile);
 
 	/*

@@ -52,7 +52,7 @@ struct pg_measurement {
 	s64 h[PG_STATES];	/* its derivative by each state */
 	s64 residual;		/* how far it is above what the states predict */
 	s64 noise;		/* its variance */
-	s64 gain_withheld;	/* the share of its correction of the gain that is not made */
+	s64 repeated;		/* from 0 to 1, how far it may teach neither capacity nor curve */
 };
 
 static inline s64 pg_kalman_variance(const struct pg_kalman *filter, enum pg_state state)

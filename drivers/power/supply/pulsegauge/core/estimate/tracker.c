@@ -32,9 +32,9 @@
 #define FADING_S		2400
 #define FRESH_S_PER_PCT		1800
 /* Cycles over the first share of this range show the capacity, and those over the second do not. */
-#define DEEP_PCT		PG_FIX(50)
+#define DEEP_PCT		PG_FIX(60)
 #define DEEP_SHARE		PG_FRAC(3, 4)
-#define SHALLOW_SHARE		PG_FRAC(4, 10)
+#define SHALLOW_SHARE		PG_FRAC(45, 100)
 /* The ends of the range are forgotten over this much charge. */
 #define RANGE_MEMORY_PCT	PG_FIX(200)
 /* A current that reverses sooner than this, as under braking or clouds, makes no cycle. */
