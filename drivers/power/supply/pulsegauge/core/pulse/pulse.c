@@ -92,7 +92,7 @@ static enum pg_verdict check_conditions(const struct pg_pulse *pulse, const stru
 	step_uv = pg_muldiv(expected_uohm(gauge), pulse->config.added_na, PG_OHMS_LAW);
 	if (pulse->config.adjustable && pulse->config.method == PG_PULSE_EXTRAPOLATION)
 		step_uv = min_t(s64, step_uv, PG_EXTRAPOLATION_STEP_UV);
-	if (shown_pct < LEAST_SHOWN_PCT ||
+	if ((shown_pct < LEAST_SHOWN_PCT && !gauge->sample.load_off) ||
 	    gauge->sample.voltage_uv.value - min_t(s64, step_uv, S32_MAX) * 3 / 2 <
 	    cutoff_uv + cutoff_uv / CUTOFF_MARGIN_SHARE)
 		return PG_VERDICT_NEAR_CUTOFF;
@@ -134,6 +134,9 @@ bool pg_pulse_step(struct pg_pulse *pulse, const struct pg_gauge *gauge, bool is
 	if (!pulse->config.method)
 		return false;
 
+	/* The resistance has just let the load down, and decides when that may start again. */
+	pulse->requested |= gauge->sample.load_off && !pulse->load_was_off;
+	pulse->load_was_off = gauge->sample.load_off;
 	pulse->since_us = min(pulse->since_us + step_us, 30 * PG_DAY_US);
 	pulse->credit_nc = min(pulse->credit_nc + pg_muldiv(pulse->config.budget_na, step_us,
 							    PG_SECOND_US),

@@ -69,6 +69,7 @@ struct pg_pulse_plan {
  * @soc_pct: the charge that this alone gives
  * @attempts: how many there have been
  * @requested: one is wanted, whatever the budget
+ * @load_was_off: the load switch was open at the last step
  * @valley_us: the period of the spectrum's valley, referred to room temperature
  * @split: a measurement over the profile's quick terms on an unchanged cell; 0 until known
  * @credit_nc: what the budget has saved up
@@ -88,6 +89,7 @@ struct pg_pulse {
 	s64 soc_pct;
 	s64 attempts;
 	bool requested;
+	bool load_was_off;
 	s64 valley_us;
 	s64 split;
 	s64 credit_nc;
