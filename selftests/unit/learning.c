@@ -119,7 +119,7 @@ Test(learning, li_ion_finds_its_family_with_or_without_a_current_sensor)
 		board->current_sense = kind % 2;
 		sim_board_boot(board);
 		cr_expect_str_eq(known(board).family, "unknown");
-		cr_expect_str_eq(known(board).next, kind % 2 ? "full-discharge" : "current-sensor");
+		cr_expect_str_eq(known(board).next, "full-discharge");
 		discharge_to(board, 5);
 		reboot_after(board, SIM_SECOND);
 		cr_expect_str_eq(known(board).family, kind / 2 ? "cobalt" : "nickel", "kind %d: %s",

@@ -186,8 +186,8 @@ static const char *restore_with(struct sim_board *board, int field, s64 value)
 	s64 word;
 	int i;
 
-	cr_assert_null(pg_codec_begin_read(&in, saved, size, "PGST", 2));
-	pg_codec_begin_write(&out, changed, sizeof(changed), "PGST", 2);
+	cr_assert_null(pg_codec_begin_read(&in, saved, size, "PGST", 3));
+	pg_codec_begin_write(&out, changed, sizeof(changed), "PGST", 3);
 	for (i = 0; pg_codec_s64(&in, &word), !in.overrun; i++)
 		pg_codec_s64(&out, i == field ? &value : &word);
 	return pg_state_restore(&board->manager, changed, pg_codec_end_write(&out));
@@ -195,7 +195,8 @@ static const char *restore_with(struct sim_board *board, int field, s64 value)
 
 Test(limits, state_with_a_right_checksum_is_still_bounded)
 {
-	enum { SOC = 1, GAIN = 3, RESISTANCE = 5, SHOWN = 10, FIELDS = 34 + sizeof(struct pg_traits) / 8 };
+	enum { SOC = 1, GAIN = 3, RESISTANCE = 5, SHOWN = 10,
+	       FIELDS = 35 + (sizeof(struct pg_traits) + sizeof(struct pg_board_curve)) / 8 };
 	struct sim_board *board = li_ion_board(2600, 50, 300);
 	int field;
 
@@ -203,9 +204,9 @@ Test(limits, state_with_a_right_checksum_is_still_bounded)
 	cr_expect_null(restore_with(board, SOC, PG_FIX(100)));
 	cr_expect_not_null(restore_with(board, SOC, PG_FIX(101)));
 	cr_expect_not_null(restore_with(board, SHOWN, PG_FIX(101)));
-	cr_expect_not_null(restore_with(board, GAIN, PG_FIX(9)));
-	cr_expect_not_null(restore_with(board, GAIN, PG_FRAC(4, 10)));
-	cr_expect_not_null(restore_with(board, RESISTANCE, PG_FIX(21)));
+	cr_expect_not_null(restore_with(board, GAIN, PG_FIX(17)));
+	cr_expect_not_null(restore_with(board, GAIN, PG_FRAC(2, 10)));
+	cr_expect_not_null(restore_with(board, RESISTANCE, PG_FIX(61)));
 	for (field = 0; field < FIELDS; field++) {
 		cr_expect_not_null(restore_with(board, field, S64_MAX), "field %d", field);
 		cr_expect_not_null(restore_with(board, field, S64_MIN), "field %d", field);

@@ -7,9 +7,6 @@
 #include "store/folder.h"
 #include "store/profile_text.h"
 
-/* For this long after it binds, the driver publishes nothing that would cause a shutdown. */
-#define GRACE_US	(30 * PG_SECOND_US)
-
 enum {
 	OPTION_CAPACITY = 0x100,
 	OPTION_CELLS,
@@ -213,7 +210,7 @@ static int describe_battery(struct pg_profile *profile, struct arguments *args)
 int replay_main(int argc, char **argv)
 {
 	struct arguments args = {
-		.chemistry = -1, .wiring_uohm = -1, .config.gauge.grace_us = GRACE_US,
+		.chemistry = -1, .wiring_uohm = -1, .config.gauge.grace_us = PG_GRACE_US,
 	};
 	struct pg_profile profile;
 	struct pg_manager *manager;

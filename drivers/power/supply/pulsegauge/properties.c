@@ -4,7 +4,6 @@
 
 #define CURRENT_MAX_UA	S32_MAX
 #define HOUR_MS		3600000
-#define GRACE_US	(30 * PG_SECOND_US)
 #define PERCENT_PPM	10000
 /* An LTC4150 ticks at 32.55 Hz for each volt across its shunt. */
 #define TICK_NC_UOHM	30721966205837LL
@@ -250,7 +249,7 @@ int pg_read_board(struct pg_device *pg, struct pg_config *config)
 			return err;
 	}
 
-	config->gauge.grace_us = GRACE_US;
+	config->gauge.grace_us = PG_GRACE_US;
 	config->gauge.count_only = has_property(pg, "pulsegauge,count-only");
 	config->load_side = has_property(pg, "pulsegauge,load-side-sensor");
 	config->supervisor.has_switch = has_gpio(pg, "load-enable");

@@ -163,6 +163,8 @@ static const char *family_name(const struct pg_estimator *est)
 {
 	if (!pg_family_is_open(est->model.profile))
 		return "declared";
+	if (pg_board_curve_is_known(&est->uncounted.learned))
+		return est->uncounted.learned.cobalt > PG_ONE / 2 ? "cobalt" : "nickel";
 	if (est->traits.cobalt > KNOWN_FAMILY)
 		return "cobalt";
 	return est->traits.cobalt < PG_ONE - KNOWN_FAMILY ? "nickel" : "unknown";
@@ -180,7 +182,9 @@ struct pg_knowledge pg_manager_knowledge(const struct pg_manager *manager)
 	};
 
 	if (!counts_charge(manager))
-		known.next = "current-sensor";
+		known.next = pg_profile_is_measured(est->model.profile) ||
+			     pg_board_curve_is_known(&est->uncounted.learned) ? "current-sensor" :
+										"full-discharge";
 	else if (known.capacity_error_ppm > KNOWN_CAPACITY_PPM)
 		known.next = "full-discharge";
 	else if (estimate->resistance_error > pg_mul(estimate->resistance, KNOWN_RESISTANCE))

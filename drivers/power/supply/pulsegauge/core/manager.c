@@ -31,6 +31,7 @@ static void start_estimate(struct pg_manager *manager)
 	pg_capacity_init(&manager->capacity, manager->capacity.grace_us);
 	pg_harvest_init(&manager->harvest);
 	manager->status = (struct pg_status_machine) {};
+	manager->runtime = (struct pg_runtime) {};
 	manager->supervisor.measured_uohm = 0;
 	manager->counted = (struct pg_counter_output) {};
 	manager->due_us = S64_MIN;
@@ -336,6 +337,7 @@ static void step_policy(struct pg_manager *manager, const struct pg_readings *re
 		pg_gauge_set_full(gauge);
 	pg_capacity_step(capacity, gauge, &manager->status, manager->is_changed);
 	manager->is_changed = false;
+	pg_runtime_step(&manager->runtime, gauge, manager->status.status);
 	pg_harvest_step(&manager->harvest, gauge, &capacity->empty, load_nc);
 	pg_supervisor_step(&manager->supervisor, gauge, capacity);
 }
@@ -345,8 +347,9 @@ static void fill_report(const struct pg_manager *manager, struct pg_report *repo
 	const struct pg_gauge *gauge = &manager->gauge;
 	bool is_stuck = manager->input.pin_is_stuck;
 
-	pg_report_fill(report, gauge, &manager->capacity, &manager->charger.end,
-		       manager->status.status);
+	pg_report_fill(report, gauge, &manager->capacity, manager->status.status);
+	pg_runtime_fill(report, &manager->runtime, gauge, &manager->charger.end,
+			manager->charger.user_limits.end_percent);
 	report->input_online = is_stuck ? report->status != PG_STATUS_DISCHARGING :
 			       gauge->sample.input_online.value;
 	if (report->health == PG_HEALTH_GOOD)

@@ -10,6 +10,7 @@
 #include "core/policy/charger.h"
 #include "core/policy/harvest.h"
 #include "core/policy/report.h"
+#include "core/policy/runtime.h"
 #include "core/policy/supervisor.h"
 #include "core/pulse/pulse.h"
 #include "core/sense/input.h"
@@ -102,6 +103,7 @@ struct pg_manager {
 	struct pg_charger charger;
 	struct pg_status_machine status;
 	struct pg_capacity capacity;
+	struct pg_runtime runtime;
 	struct pg_supervisor supervisor;
 	struct pg_harvest harvest;
 	s64 due_us;				/* when the estimate is to step next */

@@ -82,6 +82,46 @@ static bool transfer_traits(struct pg_codec *codec, struct pg_traits *traits)
 	return true;
 }
 
+/* Version 3 adds what is learned with no current sensor, and the usual load. */
+#define BOARD_FIELD(name, count, low, high) \
+	{ offsetof(struct pg_manager, gauge.estimator.uncounted.learned.name), count, low, high }
+
+static const struct {
+	size_t offset;
+	int count;
+	s64 low;
+	s64 high;
+} rows[] = {
+	BOARD_FIELD(correction.shift_mv, PG_NODES, -PG_SHIFT_MOST_MV, PG_SHIFT_MOST_MV),
+	BOARD_FIELD(trust, PG_NODES, 0, PG_ONE),
+	BOARD_FIELD(correction.resistance, 1, PG_EXTRA_RESISTANCE_LEAST, PG_EXTRA_RESISTANCE_MOST),
+	BOARD_FIELD(cobalt, 1, 0, PG_ONE),
+	BOARD_FIELD(load_c, 1, 0, PG_RATE_MAX_C),
+	BOARD_FIELD(top_pct, 1, 0, PG_FULL_PCT),
+	{ offsetof(struct pg_manager, gauge.usual_c), 1, 0, PG_RATE_MAX_C },
+};
+
+/* With no @manager, the numbers are only checked. Returns whether all are within range. */
+static bool transfer_rows(struct pg_codec *codec, struct pg_manager *manager)
+{
+	size_t row;
+	int i;
+
+	for (row = 0; codec->version >= 3 && row < ARRAY_SIZE(rows); row++) {
+		for (i = 0; i < rows[row].count; i++) {
+			s64 *kept = manager ? (s64 *)((u8 *)manager + rows[row].offset) + i : NULL;
+			s64 value = codec->out ? pg_clamp(*kept, rows[row].low, rows[row].high) : 0;
+
+			pg_codec_s64(codec, &value);
+			if (value < rows[row].low || value > rows[row].high)
+				return false;
+			if (kept && !codec->out)
+				*kept = value;
+		}
+	}
+	return true;
+}
+
 /* Version 1 gave the resistance as a multiple of a built-in one that has since been measured. */
 static void convert_first_resistance(struct pg_manager *manager)
 {
@@ -110,6 +150,7 @@ size_t pg_state_encode(const struct pg_manager *manager, u8 *out)
 	}
 	/* The cast is safe, because a codec that is writing only reads the traits. */
 	transfer_traits(&codec, (struct pg_traits *)&manager->gauge.estimator.traits);
+	transfer_rows(&codec, (struct pg_manager *)manager);
 	return pg_codec_end_write(&codec);
 }
 
@@ -130,7 +171,7 @@ const char *pg_state_restore(struct pg_manager *manager, const u8 *in, size_t si
 			return "a value in it is out of range";
 	}
 	at_traits = codec;
-	if (!transfer_traits(&codec, NULL))
+	if (!transfer_traits(&codec, NULL) || !transfer_rows(&codec, NULL))
 		return "a value in it is out of range";
 	fault = pg_codec_end_read(&codec);
 	if (fault)
@@ -142,6 +183,7 @@ const char *pg_state_restore(struct pg_manager *manager, const u8 *in, size_t si
 	for (i = 0; i < ARRAY_SIZE(fields); i++)
 		*(s64 *)((u8 *)manager + fields[i].offset) = values[i];
 	transfer_traits(&at_traits, &manager->gauge.estimator.traits);
+	transfer_rows(&at_traits, manager);
 	if (codec.version < 2)
 		convert_first_resistance(manager);
 	if (codec.version < 3)

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/string.h>
+
 #include "estimator.h"
-#include "infer.h"
 #include "learned.h"
 #include "tracker.h"
+#include "uncounted.h"
 
 /* A cell ages in storage too, so no saved figure is taken to be better than this. */
 #define SAVED_GAIN_ERROR	PG_FRAC(5, 1000)
@@ -10,16 +12,16 @@
 /* With no thermometer, how far a cell is from room temperature. */
 #define ROOM_ERROR_DEGC		PG_FIX(5)
 #define UNSEEN_ERROR_MAX_PCT	PG_FIX(15)
+/* A curve that was learned against time, and not against counted charge, is off by this. */
+#define UNCOUNTED_ERROR_PCT	PG_FIX(2)
 #define SAVED_ERROR_PCT		PG_FRAC(1, 2)
 /* The probability that the charge still holds after a gap, and after a lasting jump. */
 #define CARRIED_TRUST		PG_FRAC(9, 10)
 #define BROKEN_TRUST		PG_FRAC(1, 10)
 #define AGREED_WITHIN_PCT	PG_FIX(5)
-#define HEAVY_SPAN_S		PG_FIX(600)
 /* An estimate with more error than this is not worth carrying on from, or returning to. */
 #define CARRIED_ERROR_PCT	PG_FIX(15)
 #define BLIND_COUNT_ERROR	PG_FRAC(5, 100)
-#define LATELY_CHARGED		PG_FRAC(1, 10)
 /* No charger lifts a cell over its limit from below this. */
 #define HIGH_PCT		PG_FIX(85)
 /* A full cell that has just taken up a load sinks by at least this much within the patience. */
@@ -63,6 +65,7 @@ void pg_estimator_resume(struct pg_estimator *est)
 	saved->soc_error_pct = pg_hypot(saved->soc_error_pct, SAVED_ERROR_PCT);
 	est->is_carried = true;
 	pg_traits_bound(&est->traits, est->model.profile, est->bank.members[0].filter.p);
+	est->uncounted.correction = est->uncounted.learned.correction;
 	pg_learned_recall(est, &est->traits);
 }
 
@@ -87,10 +90,11 @@ s64 pg_estimator_unseen_error_pct(const struct pg_estimator *est)
 	s64 soc_pct = est->estimate.soc_pct;
 	s64 cold_mv = pg_mul(pg_estimator_predict(est).load_mv,
 			     pg_mul(PG_WARMING, est->motion.temp_error_degc));
-	s64 family_mv = pg_family_error_mv(&est->basis, &est->traits, soc_pct);
+	s64 error_pct = min(pg_div(pg_abs(cold_mv), pg_model_slope(&est->model, soc_pct, 0)),
+			    UNSEEN_ERROR_MAX_PCT);
 
-	return min(pg_div(pg_hypot(cold_mv, family_mv), pg_model_slope(&est->model, soc_pct, 0)),
-		   UNSEEN_ERROR_MAX_PCT);
+	return pg_profile_is_measured(est->model.profile) ? error_pct :
+							    pg_hypot(error_pct, UNCOUNTED_ERROR_PCT);
 }
 
 /* An inferred current explains any voltage, so there the voltage itself must be continuous. */
@@ -165,43 +169,23 @@ static void coast(struct pg_estimator *est, s64 step_s, s64 rate_c)
 	est->mode = PG_MODE_WAITING;
 }
 
-/* A voltage that a pulse has moved says nothing of the load, which is taken to go on. */
-static void continue_load(struct pg_estimator *est, const struct pg_input *input)
-{
-	s64 moved_pct = pg_mul(est->rate_c, div_s64(min(input->step_s, PG_FIX(3600)), 36)) -
-			input->pulse_pct;
-
-	pg_dynamics_advance(&est->dynamics, input->step_s, pg_mean_rate_c(moved_pct, input->step_s),
-			    est->rate_c);
-	est->estimate.soc_pct = pg_clamp(est->estimate.soc_pct +
-					 pg_mul(est->estimate.gain, moved_pct), 0, PG_FULL_PCT);
-}
-
-static void infer(struct pg_estimator *est, s64 voltage_mv, s64 step_s)
-{
-	est->rate_c = pg_infer_step(&est->estimate, &est->dynamics, &est->model, voltage_mv,
-				    step_s);
-	pg_learned_weigh_family(est, voltage_mv, step_s);
-	est->heavy_c = max(pg_lerp(est->heavy_c, 0, min(pg_div(step_s, HEAVY_SPAN_S), PG_ONE)),
-			   pg_abs(est->rate_c));
-}
-
 static void start_inferring(struct pg_estimator *est, const struct pg_input *input)
 {
-	/* Where no pin tells, a charge may be going on if one was the last thing to happen. */
-	bool may_be_charging = pg_input_or(input->sample, est->dynamics.charged > LATELY_CHARGED);
 	/* Under a load that swings, one voltage tells less than the estimate before it. */
 	bool goes_on = est->mode == PG_MODE_COUNTING ||
 		       recent_load_explains(est, input->voltage_mv);
 
-	est->pace = (struct pg_pace) {};
 	pg_traits_detach_soc(&est->traits);
-	if (!goes_on && may_be_charging)
-		goes_on = pg_infer_resume_charge(&est->estimate, &est->dynamics, &est->model,
-						 input->voltage_mv);
-	if (!goes_on)
-		pg_infer_start(&est->estimate, &est->dynamics, &est->model, input->voltage_mv);
-	infer(est, input->voltage_mv, est->mode == PG_MODE_COUNTING ? input->step_s : PG_ONE);
+	pg_uncounted_start(est, input, goes_on);
+	pg_uncounted_step(est, input, est->mode == PG_MODE_COUNTING ? input->step_s : PG_ONE);
+}
+
+/* Counted charge teaches the curve better than any fit of the voltage alone. */
+static void start_counting(struct pg_estimator *est, const struct pg_input *input, s64 trust)
+{
+	memset(&est->uncounted, 0, sizeof(est->uncounted));
+	pg_estimator_renew_model(est);
+	pg_tracker_start(est, input, trust);
 }
 
 /* Begins a run of readings. @trust is the probability that the estimate's charge still holds. */
@@ -215,7 +199,7 @@ static void start_run(struct pg_estimator *est, const struct pg_input *input, s6
 	if (keeps_earlier)
 		est->checkpoints[1] = est->traits;
 	if (input->counted)
-		pg_tracker_start(est, input, trust);
+		start_counting(est, input, trust);
 	else
 		start_inferring(est, input);
 	agrees = trust == CARRIED_TRUST &&
@@ -347,7 +331,7 @@ static void continue_run(struct pg_estimator *est, const struct pg_input *input)
 		return;
 	}
 	if (!input->counted && input->pulse_pct) {
-		continue_load(est, input);
+		pg_uncounted_continue(est, input);
 		return;
 	}
 
@@ -362,7 +346,12 @@ static void continue_run(struct pg_estimator *est, const struct pg_input *input)
 		pg_tracker_correct(est, input, est->verdict == PG_READING_CONTINUES ||
 					       est->verdict == PG_READING_RECOVERS);
 	} else if (!input->counted) {
-		infer(est, input->voltage_mv, input->step_s);
+		pg_uncounted_step(est, input, input->step_s);
+		if (pg_uncounted_start_was_wrong(est, input->step_s)) {
+			est->verdict = PG_READING_BREAKS;
+			est->dynamics.charged = 0;
+			restart_after_jump(est, input);
+		}
 	}
 }
 

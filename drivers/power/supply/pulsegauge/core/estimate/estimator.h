@@ -17,7 +17,7 @@ static inline s64 pg_estimated_prompt_mv(const struct pg_estimator *est)
 		      pg_model_prompt_mv(&est->model, est->estimate.soc_pct));
 }
 
-/* What an inferred charge may be off by because the temperature or the family is not known. */
+/* What an inferred charge may be off by beyond its own error, as for want of a thermometer. */
 s64 pg_estimator_unseen_error_pct(const struct pg_estimator *est);
 
 /* The standard error of the curve at the estimate, with nothing learned but the family. */

@@ -4,10 +4,11 @@
 #define PG_CORE_ESTIMATOR_STATE_H
 
 #include "bank.h"
+#include "core/discharge/charge_detect.h"
+#include "core/discharge/fit.h"
 #include "core/sense/continuity.h"
 #include "core/sense/direction.h"
 #include "core/sense/sample.h"
-#include "pace.h"
 #include "steps.h"
 
 /**
@@ -20,6 +21,7 @@
  * @moved_pct: the charge since the last step, valid if @counted
  * @moved_error_pct: its standard error
  * @pulse_pct: drawn by the pulse load in this step, and in none of the above
+ * @usual_c: the load of the latest discharge, or 0 before the first
  * @temp_mdegc: the best guess at the cell's temperature
  * @has_voltage: the voltage may correct the estimate
  * @over_voltage: but it is too high for a cell of this kind, and fit only for a first guess
@@ -37,6 +39,7 @@ struct pg_input {
 	s64 moved_pct;
 	s64 moved_error_pct;
 	s64 pulse_pct;
+	s64 usual_c;
 	s32 temp_mdegc;
 	bool has_voltage;
 	bool over_voltage;
@@ -53,6 +56,40 @@ enum pg_mode {
 };
 
 /**
+ * struct pg_uncounted - the estimator's state while nothing counts the charge
+ * @learned: the board's curve as all fits so far have found it, which is stored
+ * @earlier: the same from before the present load began
+ * @earlier_usual_c: the board's usual load then
+ * @anchor: and its charge
+ * @correction: what the model needs to match the present discharge
+ * @lean: what is added to the probability of a cobalt cell, for the model
+ * @load_c: the present load, or 0 unless a fit has found it
+ * @fitted_s: the log's time at the latest fit
+ * @fitted_drawn_pct: and its drawn charge
+ * @unlogged_s: the time since the last reading that went into the log
+ * @last_step_s: the time between the last two readings
+ * @bursts: how many readings in a row have been set aside as bursts of the load
+ * @resumed_mv: the voltage at a start that was taken to be in a charge, until that is judged
+ * @resumed_s: the time since that start
+ */
+struct pg_uncounted {
+	struct pg_board_curve learned;
+	struct pg_board_curve earlier;
+	s64 earlier_usual_c;
+	struct pg_anchor anchor;
+	struct pg_correction correction;
+	s64 lean;
+	s64 load_c;
+	s64 fitted_s;
+	s64 fitted_drawn_pct;
+	s64 unlogged_s;
+	s64 last_step_s;
+	int bursts;
+	s64 resumed_mv;
+	s64 resumed_s;
+};
+
+/**
  * struct pg_estimator - the estimator's state
  * @estimate: the result
  * @rate_c: the current, less the sensor's offset, or as inferred
@@ -65,9 +102,13 @@ enum pg_mode {
  * @has_sensor_fault: a sensor is known to be wrong, so nothing is to be learned
  * @direction: whether the voltage goes the way of the count
  * @is_incredible: the voltage has jumped to where no cell could hold it, so nothing is learned
- * @pace: what tells the family while inferring
+ * @uncounted: what is kept while inferring
+ * @charge_detect: whether an inferred current that flows in is a charge
  * @dynamics: the load's history
  * @bank: the hypotheses, while counting
+ * @log: the present discharge, while inferring
+ * @fit: the latest fit of it
+ * @workspace: and the room for the next
  * @motion: what the bank has not yet been told
  * @evidence: running means of the steps in @motion
  * @evidence_s: the time that those means cover
@@ -102,9 +143,17 @@ struct pg_estimator {
 	bool has_sensor_fault;
 	struct pg_direction direction;
 	bool is_incredible;
-	struct pg_pace pace;
+	struct pg_uncounted uncounted;
+	struct pg_charge_detect charge_detect;
 	struct pg_dynamics dynamics;
-	struct pg_bank bank;
+	union {
+		struct pg_bank bank;
+		struct {
+			struct pg_log log;
+			struct pg_fit fit;
+			struct pg_fit_workspace workspace;
+		};
+	};
 	struct pg_motion motion;
 	struct pg_evidence evidence;
 	s64 evidence_s;
@@ -128,10 +177,21 @@ struct pg_estimator {
 	s64 heavy_c;
 };
 
-static inline void pg_estimator_renew_model(struct pg_estimator *est)
+/* Makes the model that of the profile and the traits, without what the fits have found. */
+static inline void pg_estimator_plain_model(struct pg_estimator *est)
 {
+	int node;
+
 	pg_traits_apply(&est->model, &est->basis, &est->traits,
 			-est->dynamics.drive_c[PG_TERM_SLOW]);
+	for (node = 0; node < PG_NODES; node++)
+		est->model.shift_mv[node] += pg_mul(est->uncounted.lean, est->basis.cobalt_mv[node]);
+}
+
+static inline void pg_estimator_renew_model(struct pg_estimator *est)
+{
+	pg_estimator_plain_model(est);
+	pg_correction_apply(&est->model, &est->uncounted.correction);
 }
 
 #endif

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "gauge.h"
+#include "uncounted.h"
 
 #define MEAN_SPAN_US		PG_MINUTE_US
 #define TREND_SPAN_US		(10 * PG_MINUTE_US)
@@ -45,6 +46,7 @@ void pg_gauge_start(struct pg_gauge *gauge, const struct pg_settings *board)
 	gauge->averaged_us = 0;
 	gauge->remainder_fc = 0;
 	gauge->quiet_us = 0;
+	gauge->usual_c = 0;
 }
 
 static s64 integrate_nc(struct pg_gauge *gauge, s64 current_na, s64 time_us)
@@ -97,6 +99,7 @@ static void convert_sample(struct pg_gauge *gauge, const struct pg_sample *sampl
 		.step_s = pg_seconds(step_us),
 		.voltage_mv = gauge->voltage_mv,
 		.pulse_pct = pg_charge_pct(profile, sample->pulse_nc),
+		.usual_c = gauge->usual_c,
 		.temp_mdegc = gauge->screen.temp_mdegc,
 		.has_voltage = pg_is_valid(sample->voltage_uv),
 		.over_voltage = gauge->screen.health == PG_HEALTH_OVERVOLTAGE,
@@ -197,7 +200,10 @@ void pg_gauge_step(struct pg_gauge *gauge, const struct pg_sample *screened)
 
 void pg_gauge_set_full(struct pg_gauge *gauge)
 {
-	pg_estimator_observe(&gauge->estimator, PG_X_SOC, PG_FULL_PCT, FULL_ERROR_PCT);
+	if (gauge->estimator.mode == PG_MODE_INFERRING)
+		pg_uncounted_set_full(&gauge->estimator, gauge->mean_mv);
+	else
+		pg_estimator_observe(&gauge->estimator, PG_X_SOC, PG_FULL_PCT, FULL_ERROR_PCT);
 }
 
 bool pg_gauge_is_quiet(const struct pg_gauge *gauge)

@@ -19,6 +19,7 @@ struct pg_gauge {
 	s64 mean_mv;			/* its mean over a minute */
 	s64 mean_c;			/* the current's mean over a minute */
 	s64 trend_c;			/* and over ten */
+	s64 usual_c;			/* the load of the latest discharge, or 0 before one */
 	s64 idle_c;			/* the dead band of the current */
 	s64 averaged_us;		/* how much those means cover */
 	s64 moved_pct;			/* how far the latest step moved the estimate */
@@ -45,10 +46,20 @@ void pg_gauge_set_full(struct pg_gauge *gauge);
 /* Whether the load and the voltage have been steady for so long that readings can be rarer. */
 bool pg_gauge_is_quiet(const struct pg_gauge *gauge);
 
+/* @rate_c, unless it is inferred and flows in only because the cell recovers from a load. */
+static inline s64 pg_gauge_without_recovery(const struct pg_gauge *gauge, s64 rate_c)
+{
+	const struct pg_estimator *est = &gauge->estimator;
+
+	return est->mode == PG_MODE_INFERRING && !est->charge_detect.is_charging ? min(rate_c, 0LL) :
+										   rate_c;
+}
+
 /* The present current. One that is inferred carries all of the voltage's noise, so it is a mean. */
 static inline s64 pg_gauge_rate_c(const struct pg_gauge *gauge)
 {
-	return gauge->estimator.mode == PG_MODE_INFERRING ? gauge->mean_c : gauge->estimator.rate_c;
+	return gauge->estimator.mode == PG_MODE_INFERRING ?
+	       pg_gauge_without_recovery(gauge, gauge->mean_c) : gauge->estimator.rate_c;
 }
 
 static inline s64 pg_gauge_idle_c(const struct pg_gauge *gauge)

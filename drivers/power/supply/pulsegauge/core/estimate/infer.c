@@ -1,10 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "infer.h"
 
-/* A host that has just booted is drawing current: usually this much, at times the more. */
-#define BOOT_LOAD_C		PG_FRAC(5, 100)
-#define BOOT_LOAD_HEAVY_C	PG_FRAC(25, 100)
-
 /* Small chargers seldom give more. */
 #define RESUMED_MAX_C		PG_FRAC(3, 4)
 #define RESUMED_ERROR_MAX_PCT	PG_FIX(35)
@@ -12,56 +8,6 @@
 #define LONG_STEP_S		PG_FIX(120)
 #define LONG_STEP_PARTS		16
 #define SOLVER_ROUNDS		4
-
-/* The error that the model leaves in the charge, given the drop that it explains. */
-static s64 steady_error_pct(const struct pg_estimate *estimate, const struct pg_model *model,
-			    s64 slope, s64 load_mv)
-{
-	s64 load_error_mv = pg_hypot(pg_load_error_mv(model->profile, load_mv),
-				     pg_mul(load_mv, estimate->resistance_error));
-
-	return min(pg_div(pg_hypot(pg_rest_error_mv(model->profile, slope), load_error_mv),
-			  slope),
-		   PG_FIX(30));
-}
-
-static s64 soc_under_load(const struct pg_estimate *estimate, const struct pg_model *model,
-			  s64 voltage_mv, s64 load_c)
-{
-	s64 soc_pct = pg_model_soc_pct(model, voltage_mv, 0), ocv_mv;
-
-	/* The resistance falls steeply above empty, so the drop is taken where the answer lies. */
-	do {
-		ocv_mv = voltage_mv + pg_mul(estimate->resistance,
-					     pg_model_steady_mv(model, soc_pct, load_c));
-		soc_pct += PG_ONE;
-	} while (soc_pct < PG_FULL_PCT && pg_model_rest_mv(model, soc_pct, 0) < ocv_mv);
-	return min(pg_model_soc_pct(model, ocv_mv, 0), soc_pct);
-}
-
-void pg_infer_start(struct pg_estimate *estimate, struct pg_dynamics *dynamics,
-		    const struct pg_model *model, s64 voltage_mv)
-{
-	s64 low_pct = soc_under_load(estimate, model, voltage_mv, 0);
-	s64 high_pct = soc_under_load(estimate, model, voltage_mv, BOOT_LOAD_HEAVY_C);
-	s64 soc_pct = soc_under_load(estimate, model, voltage_mv, BOOT_LOAD_C);
-	s64 error_pct;
-
-	if (high_pct > PG_FIX(99))
-		soc_pct = high_pct;
-	else
-		pg_dynamics_advance(dynamics, PG_FIX(600), -BOOT_LOAD_C, -BOOT_LOAD_C);
-	error_pct = pg_hypot((high_pct - low_pct) / 2,
-			     steady_error_pct(estimate, model, pg_model_slope(model, soc_pct, 0),
-					      0));
-
-	/* A charge from before stands if the voltage allows it. */
-	if (estimate->soc_error_pct < error_pct &&
-	    pg_abs(estimate->soc_pct - soc_pct) < 2 * error_pct)
-		return;
-	estimate->soc_pct = soc_pct;
-	estimate->soc_error_pct = error_pct;
-}
 
 bool pg_infer_resume_charge(const struct pg_estimate *estimate, struct pg_dynamics *dynamics,
 			    const struct pg_model *model, s64 voltage_mv)
@@ -86,8 +32,8 @@ static s64 infer_once(struct pg_estimate *estimate, struct pg_dynamics *dynamics
 	s64 soc_pct = estimate->soc_pct, slope = pg_model_slope(model, soc_pct, dynamics->charged);
 	s64 pct_per_c = pg_mul(estimate->gain, div_s64(step_s, 36));
 	s64 left_mv = voltage_mv - pg_model_rest_mv(model, soc_pct, dynamics->charged);
-	s64 linear_mv = pg_mul(slope, pct_per_c), kinetic_mv = 0, total_mv = 0;
-	s64 rate_c = dynamics->drive_c[PG_TERM_OHMIC], load_mv, steady_pct;
+	s64 linear_mv = pg_mul(slope, pct_per_c), kinetic_mv = 0;
+	s64 rate_c = dynamics->drive_c[PG_TERM_OHMIC];
 	int term, round;
 
 	pg_dynamics_set_step(dynamics, step_s);
@@ -97,7 +43,6 @@ static s64 infer_once(struct pg_estimate *estimate, struct pg_dynamics *dynamics
 
 		left_mv -= pg_mul(term_mv - new_mv, pg_clamp(dynamics->drive_c[term],
 							     -INFERRED_MAX_C, INFERRED_MAX_C));
-		total_mv += term_mv;
 		if (term == PG_TERM_KINETIC)
 			kinetic_mv = new_mv;
 		else
@@ -116,12 +61,6 @@ static s64 infer_once(struct pg_estimate *estimate, struct pg_dynamics *dynamics
 		rate_c = min(rate_c, 0LL);
 	pg_dynamics_advance(dynamics, step_s, rate_c, rate_c);
 	estimate->soc_pct = pg_clamp(soc_pct + pg_mul(rate_c, pct_per_c), 0, PG_FULL_PCT);
-
-	/* An old error fades as fast as the cell's own curve drives it out. */
-	load_mv = pg_model_load_mv(model, soc_pct, dynamics->drive_c);
-	steady_pct = steady_error_pct(estimate, model, slope, load_mv);
-	estimate->soc_error_pct = pg_lerp(estimate->soc_error_pct, steady_pct,
-					  pg_settled(pg_mul(slope, pct_per_c), total_mv));
 	return rate_c;
 }
 

@@ -9,11 +9,7 @@
 
 #include "bank.h"
 
-/* A first estimate, from one voltage under an unknown load. */
-void pg_infer_start(struct pg_estimate *estimate, struct pg_dynamics *dynamics,
-		    const struct pg_model *model, s64 voltage_mv);
-
-/* The same where a charge may be going on. False unless one would explain the voltage. */
+/* Takes up a charge that may be going on. False unless one would explain the voltage. */
 bool pg_infer_resume_charge(const struct pg_estimate *estimate, struct pg_dynamics *dynamics,
 			    const struct pg_model *model, s64 voltage_mv);
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/string.h>
+
 #include "learned.h"
 
 /* A fault takes back what one to two times this much charge has taught. */
 #define CHECKPOINT_PCT		PG_FIX(25)
-/* No family is ever so certain that another cell could not change it. */
-#define LOG_ODDS_MOST		PG_FIX(4)
 /* With a larger error in its capacity, a learned profile is only a partial one. */
 #define FITTED_GAIN_ERROR	PG_FRAC(4, 100)
 #define INNER_KNOT_FIRST	2
@@ -35,6 +35,7 @@ void pg_learned_forget(struct pg_estimator *est)
 {
 	pg_traits_forget(&est->traits, est->basis.model.profile);
 	adopt_traits(est);
+	memset(&est->uncounted, 0, sizeof(est->uncounted));
 	/* Until something is counted, the capacity is published as the profile gives it. */
 	est->estimate.gain = PG_ONE;
 	renew_checkpoints(est);
@@ -66,28 +67,6 @@ void pg_learned_advance(struct pg_estimator *est, s64 travel_pct)
 		est->checkpoint_pct = 0;
 	}
 	pg_estimator_renew_model(est);
-}
-
-void pg_learned_weigh_family(struct pg_estimator *est, s64 voltage_mv, s64 step_s)
-{
-	struct pg_traits *traits = &est->traits;
-	s64 charged = est->dynamics.charged, ocv_mv, log_odds;
-	bool was_cobalt = pg_traits_are_cobalt(traits);
-
-	if (!pg_family_is_open(est->model.profile) || est->has_sensor_fault)
-		return;
-	log_odds = pg_pace_step(&est->pace, &est->basis, voltage_mv, step_s);
-	if (!log_odds)
-		return;
-
-	ocv_mv = pg_model_rest_mv(&est->model, est->estimate.soc_pct, charged);
-	log_odds += pg_clamp(pg_ln(traits->cobalt) - pg_ln(PG_ONE - traits->cobalt), -LOG_ODDS_MOST,
-			     LOG_ODDS_MOST);
-	traits->cobalt = pg_div(PG_ONE, PG_ONE + pg_exp(-log_odds));
-	if (pg_traits_are_cobalt(traits) != was_cobalt)
-		pg_traits_assume(traits->x, traits->p, est->model.profile, !was_cobalt);
-	pg_learned_recall(est, traits);
-	est->estimate.soc_pct = pg_model_soc_pct(&est->model, ocv_mv, charged);
 }
 
 s64 pg_learned_curve_error_mv(const struct pg_estimator *est)

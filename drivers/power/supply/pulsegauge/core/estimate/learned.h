@@ -17,9 +17,6 @@ void pg_learned_recall(struct pg_estimator *est, const struct pg_traits *traits)
 /* Takes in the traits that the bank has just given, after @travel_pct of charge either way. */
 void pg_learned_advance(struct pg_estimator *est, s64 travel_pct);
 
-/* Weighs the two li-ion families by the pace of an inferred discharge. */
-void pg_learned_weigh_family(struct pg_estimator *est, s64 voltage_mv, s64 step_s);
-
 /* Fills @profile with the cell as it has been learned, and with the errors that are left. */
 void pg_learned_profile(const struct pg_estimator *est, struct pg_profile *profile);
 

@@ -120,6 +120,17 @@ s64 pg_ln(s64 x)
 	return 2 * sum + doublings * LN_2;
 }
 
+s64 pg_rough_ln(s64 x)
+{
+	int doublings = fls64(max(x, 1LL)) - 1 - PG_SHIFT;
+	s64 above = (doublings < 0 ? max(x, 1LL) << -doublings : x >> doublings) - PG_ONE;
+
+	/* A cubic that follows ln(1 + above) from 0 to 1. */
+	return doublings * LN_2 +
+	       pg_mul(above, PG_FRAC(9863, 10000) +
+			     pg_mul(above, pg_mul(above, PG_FRAC(1085, 10000)) - PG_FRAC(4017, 10000)));
+}
+
 s64 pg_settled(s64 elapsed, s64 constant)
 {
 	return constant ? PG_ONE - pg_exp(-pg_div(elapsed, constant)) : PG_ONE;

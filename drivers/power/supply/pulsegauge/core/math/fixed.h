@@ -106,6 +106,9 @@ s64 pg_exp(s64 x);
 /* An @x that is not positive is treated as the smallest positive number. */
 s64 pg_ln(s64 x);
 
+/* The same to within a thousandth, in a tenth of the time. */
+s64 pg_rough_ln(s64 x);
+
 /* How far a first-order lag moves toward its input: 1 - exp(-@elapsed / @constant). */
 s64 pg_settled(s64 elapsed, s64 constant);
 

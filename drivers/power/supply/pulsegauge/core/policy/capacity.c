@@ -7,6 +7,7 @@
 /* The figure closes on the estimate with this time constant, or waits if it is this far ahead. */
 #define CATCH_UP_US		(2 * PG_MINUTE_US)
 #define WAIT_PCT		PG_FIX(5)
+#define ARRIVAL_LEAST_PCT	PG_FRAC(1, 10)
 /* Being late with good news is harmless, so the figure rises little faster than the charge. */
 #define RISE_OVER_CHARGE	PG_FRAC(14, 10)
 #define RISE_EXTRA_C		PG_FRAC(12, 100)
@@ -42,7 +43,7 @@ static void find_span(struct pg_capacity *capacity, const struct pg_gauge *gauge
  * How far to move toward an end that is @shown_pct away by the published figure
  * and @target_pct by the estimate. It moves in proportion, so that both arrive together.
  */
-static s64 stride_pct(s64 shown_pct, s64 target_pct, s64 moved_pct, s64 step_us)
+static s64 stride_pct(s64 shown_pct, s64 target_pct, s64 moved_pct, s64 caught_up)
 {
 	s64 stride = pg_mul(max(moved_pct, 0LL), min(pg_div(shown_pct, target_pct), PG_FIX(2)));
 
@@ -51,8 +52,26 @@ static s64 stride_pct(s64 shown_pct, s64 target_pct, s64 moved_pct, s64 step_us)
 				max(PG_ONE - pg_square(pg_div(target_pct - shown_pct, WAIT_PCT)),
 				    0LL));
 	else
-		stride += pg_mul(shown_pct - target_pct, pg_settled(step_us, CATCH_UP_US));
+		stride += pg_mul(shown_pct - target_pct, caught_up);
 	return min(stride, shown_pct);
+}
+
+/*
+ * The share of its lag that a falling figure makes up in a step. It cannot rise again, so
+ * it follows an estimate from a label and the voltage no faster than that may err. But
+ * it must arrive well before the end.
+ */
+static s64 catch_up_share(const struct pg_capacity *capacity, const struct pg_estimator *est,
+			  s64 fallen_pct, s64 step_us)
+{
+	s64 share = pg_settled(step_us, CATCH_UP_US), error_pct = est->estimate.soc_error_pct;
+
+	if (est->mode != PG_MODE_INFERRING)
+		return share;
+	if (capacity->shown_pct - capacity->target_pct < 2 * error_pct &&
+	    est->run.age_s >= PG_PATIENCE_S && !pg_profile_is_measured(est->model.profile))
+		share = min(share, pg_settled(fallen_pct, error_pct));
+	return max(share, pg_settled(fallen_pct, capacity->target_pct / 4 + ARRIVAL_LEAST_PCT));
 }
 
 /* The one rule by which the figure follows its target. */
@@ -66,9 +85,10 @@ static s64 follow_target(const struct pg_capacity *capacity, const struct pg_gau
 	rate_c = pg_div(100 * pg_mul(gauge->mean_c, est->estimate.gain),
 			capacity->full_pct - capacity->empty.empty_pct);
 	moved_pct = pg_moved_pct(rate_c, step_us);
-	fall_pct = stride_pct(shown_pct, capacity->target_pct, -moved_pct, step_us);
+	fall_pct = stride_pct(shown_pct, capacity->target_pct, -moved_pct,
+			      catch_up_share(capacity, est, max(-moved_pct, 0LL), step_us));
 	rise_pct = stride_pct(PG_FULL_PCT - shown_pct, PG_FULL_PCT - capacity->target_pct,
-			      moved_pct, step_us);
+			      moved_pct, pg_settled(step_us, CATCH_UP_US));
 	if (est->mode != PG_MODE_COUNTING)
 		rate_c = min(rate_c, INFERRED_MOST_C);
 	rise_pct = min(rise_pct, pg_moved_pct(pg_mul(max(rate_c, 0LL), RISE_OVER_CHARGE) +
@@ -156,11 +176,16 @@ static void update_figures(struct pg_capacity *capacity, const struct pg_gauge *
 		capacity->full_pct = max(est->estimate.soc_pct, PG_FULL_PCT / 2);
 	else if (machine->status == PG_STATUS_CHARGING)
 		capacity->full_pct = max(capacity->full_pct, est->estimate.soc_pct);
+	else if (est->uncounted.learned.top_pct)
+		capacity->full_pct = max(est->uncounted.learned.top_pct, PG_FULL_PCT / 2);
 
 	if (may_jump && !empty->load_c)
 		empty->load_c = max(-gauge->mean_c, 0LL);
 	pg_empty_watch(empty, gauge, machine->status == PG_STATUS_CHARGING ||
 				     machine->status == PG_STATUS_FULL);
+	/* A fit knows the load better than the currents that were inferred on the way. */
+	if (est->uncounted.load_c)
+		empty->load_c = est->uncounted.load_c;
 	if (may_jump)
 		empty->last_residual_mv = 0;
 	is_urgent |= may_jump || was_glitch || empty->has_ended != had_ended;

@@ -10,6 +10,10 @@
 /* Above this charge, the voltage of a cell that takes this much more rises unless it is held. */
 #define FLOATING_PCT		PG_FIX(90)
 #define HELD_PCT		PG_FIX(4)
+/* A charger's taper is over once it has held the voltage this well, for this long, this near the top. */
+#define HELD_MV			PG_FIX(6)
+#define HELD_US			(30 * PG_MINUTE_US)
+#define HELD_SHARE		40
 #define SWITCHED_FULL_PCT	PG_FIX(80)
 #define UNSEEN_END_PCT		PG_FIX(6)
 #define TAPER_WINDOW_US		(2 * PG_MINUTE_US)
@@ -38,9 +42,16 @@ static bool is_at_top(const struct pg_gauge *gauge, s64 voltage_mv)
 	return voltage_mv >= top_mv - top_mv / 128;
 }
 
+/* The lift that the charge itself gives must not count: on a flat curve it spans half the cell. */
 static bool is_above(const struct pg_gauge *gauge, s64 soc_pct)
 {
-	return gauge->voltage_mv > pg_model_rest_mv(&gauge->estimator.model, soc_pct, PG_ONE);
+	const struct pg_estimator *est = &gauge->estimator;
+	s64 lift_mv = pg_mul(est->estimate.resistance + est->estimate.resistance_error,
+			     pg_model_steady_mv(&est->model, soc_pct, max(pg_gauge_rate_c(gauge), 0LL)));
+	s64 doubt_mv = pg_estimator_curve_error_mv(est) * 2;
+
+	return is_at_top(gauge, gauge->voltage_mv) ||
+	       gauge->voltage_mv > pg_model_rest_mv(&est->model, soc_pct, PG_ONE) + lift_mv + doubt_mv;
 }
 
 /* A charger holds the voltage while the current falls. Under a cloud the voltage falls too. */
@@ -126,6 +137,30 @@ static bool has_settled(struct pg_charge_end *end, const struct pg_gauge *gauge,
 	return end->window_c <= 3 * term_c && fall_c <= term_c / 64;
 }
 
+/*
+ * With no current sensor, a voltage that stays at the top is a charger's. The ADC may be
+ * a per cent or two off, so the estimate alone need never get there. A light load sinks
+ * as slowly, so a pin or the charge before must show that there is a charger.
+ */
+static void watch_hold(struct pg_charge_end *end, const struct pg_gauge *gauge,
+		       const struct pg_charge_progress *progress)
+{
+	s64 top_mv = pg_from_milli(gauge->profile.full_uv);
+	bool has_source = pg_input_or(&gauge->sample, progress->was_charging || end->held_us);
+
+	if (!has_source || progress->is_held_back || gauge->mean_mv < top_mv - top_mv / HELD_SHARE) {
+		end->held_us = 0;
+	} else if (!end->held_us || pg_abs(gauge->mean_mv - end->held_mv) > HELD_MV) {
+		end->held_us = gauge->mean_mv > end->held_mv || pg_input_is_present(&gauge->sample) ||
+			       progress->was_charging;
+		end->held_mv = gauge->mean_mv;
+	} else if (end->held_us < HELD_US) {
+		end->held_us += min(gauge->sample.step_us, HELD_US);
+		end->is_complete = end->held_us >= HELD_US;
+		end->fills_cell = true;
+	}
+}
+
 static void watch_taper(struct pg_charge_end *end, const struct pg_gauge *gauge,
 			const struct pg_charge_progress *progress)
 {
@@ -151,6 +186,8 @@ static void watch_taper(struct pg_charge_end *end, const struct pg_gauge *gauge,
 		end->fills_cell = is_at_top(gauge, gauge->voltage_mv);
 		end->float_c = progress->is_controlled ? 0 : end->window_c;
 	}
+	if (est->mode == PG_MODE_INFERRING && !progress->is_controlled)
+		watch_hold(end, gauge, progress);
 }
 
 /*

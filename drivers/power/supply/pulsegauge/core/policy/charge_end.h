@@ -35,6 +35,8 @@ struct pg_charge_progress {
  * @window_us: the age of the present window on the taper
  * @window_c: the mean current in it
  * @earlier_c: and in the window before, or 0
+ * @held_mv: with no current sensor, a voltage at the top
+ * @held_us: how long a charger has held it, or 0
  * @is_flat: the timer is that of a precharge
  * @charging_us: the safety timer, which runs while current flows
  * @filled_pct: the charge put in on the plateau, or into a nickel cell with its losses
@@ -54,6 +56,8 @@ struct pg_charge_end {
 	s64 window_us;
 	s64 window_c;
 	s64 earlier_c;
+	s64 held_mv;
+	s64 held_us;
 	bool is_flat;
 	s64 charging_us;
 	s64 filled_pct;

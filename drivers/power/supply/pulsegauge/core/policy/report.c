@@ -4,10 +4,6 @@
 /* Two standard errors. */
 #define MARGIN_ERRORS		2
 #define LEARNED_SCALE_ERROR	PG_FRAC(1, 100)
-#define TIME_MAX_SEC		(20LL * 365 * 86400)
-/* The charge that a constant-voltage tail adds, and how much slower it comes. */
-#define TAIL_PPM		100000
-#define TAIL_SLOWNESS		2
 
 static s32 to_ppm(s64 share_pct)
 {
@@ -81,35 +77,10 @@ static s64 published_na(const struct pg_gauge *gauge, enum pg_status status, s64
 	return 0;
 }
 
-static s64 empty_in_sec(const struct pg_report *report, s64 current_na)
-{
-	if (report->status != PG_STATUS_DISCHARGING || current_na >= 0)
-		return 0;
-	return min(div64_s64(report->charge_now_nc, -current_na), TIME_MAX_SEC);
-}
-
-static s64 full_in_sec(const struct pg_report *report, const struct pg_charge_end *end,
-		       s64 current_na)
-{
-	s64 missing_nc = report->charge_full_nc - report->charge_now_nc;
-	s64 tail_nc = min(missing_nc, pg_muldiv(report->charge_full_nc, TAIL_PPM, PG_MILLION));
-
-	if (report->status != PG_STATUS_CHARGING || current_na <= 0)
-		return 0;
-	/* Late in a taper, the error of the missing charge is larger than that charge itself. */
-	if (end->left_sec)
-		return min(end->left_sec, TIME_MAX_SEC);
-	if (pg_chemistries[report->chemistry].tapers)
-		missing_nc += (TAIL_SLOWNESS - 1) * tail_nc;
-	return min(div64_s64(missing_nc, current_na), TIME_MAX_SEC);
-}
-
-static void report_flow(const struct pg_gauge *gauge, const struct pg_charge_end *end,
-			struct pg_report *report)
+static void report_flow(const struct pg_gauge *gauge, struct pg_report *report)
 {
 	const struct pg_profile *profile = &gauge->profile;
 	s64 mean_na = pg_current_na(profile, gauge->mean_c);
-	s64 trend_na = pg_current_na(profile, gauge->trend_c);
 	struct pg_reading now_na = gauge->sample.current_na;
 
 	report->current_now_na = published_na(gauge, report->status,
@@ -117,16 +88,10 @@ static void report_flow(const struct pg_gauge *gauge, const struct pg_charge_end
 	report->current_avg_na = published_na(gauge, report->status, mean_na);
 	report->power_now_nw = pg_muldiv(pg_abs(report->current_now_na), report->voltage_now_uv,
 					 PG_MILLION);
-
-	report->empty_in_sec = empty_in_sec(report, mean_na);
-	report->full_in_sec = full_in_sec(report, end, mean_na);
-	report->empty_in_avg_sec = empty_in_sec(report, trend_na) ?: report->empty_in_sec;
-	report->full_in_avg_sec = full_in_sec(report, end, trend_na) ?: report->full_in_sec;
 }
 
 void pg_report_fill(struct pg_report *report, const struct pg_gauge *gauge,
-		    const struct pg_capacity *capacity, const struct pg_charge_end *end,
-		    enum pg_status status)
+		    const struct pg_capacity *capacity, enum pg_status status)
 {
 	const struct pg_estimator *est = &gauge->estimator;
 	const struct pg_profile *profile = &gauge->profile;
@@ -152,7 +117,7 @@ void pg_report_fill(struct pg_report *report, const struct pg_gauge *gauge,
 		report->voltage_now_uv = gauge->sample.voltage_uv.value;
 
 	report_charge(gauge, capacity, report);
-	report_flow(gauge, end, report);
+	report_flow(gauge, report);
 }
 
 bool pg_report_matters(const struct pg_report *now, const struct pg_report *notified)

@@ -4,7 +4,6 @@
 #define PG_CORE_REPORT_H
 
 #include "capacity.h"
-#include "charge_end.h"
 
 /*
  * Documentation/interface.rst defines each figure. A reading that is not valid
@@ -49,8 +48,7 @@ struct pg_report {
 };
 
 void pg_report_fill(struct pg_report *report, const struct pg_gauge *gauge,
-		    const struct pg_capacity *capacity, const struct pg_charge_end *end,
-		    enum pg_status status);
+		    const struct pg_capacity *capacity, enum pg_status status);
 
 /* Whether @now differs from @notified in something that a listener should be woken for. */
 bool pg_report_matters(const struct pg_report *now, const struct pg_report *notified);

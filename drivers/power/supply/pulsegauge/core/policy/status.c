@@ -10,6 +10,7 @@ static enum pg_status suggest(enum pg_status status, const struct pg_gauge *gaug
 			      const struct pg_charge_end *end, s64 full_pct)
 {
 	s64 rate_c = pg_gauge_rate_c(gauge), idle_c = pg_gauge_idle_c(gauge);
+	s64 trend_c = pg_gauge_without_recovery(gauge, gauge->trend_c);
 	s64 below_full_pct = full_pct - gauge->estimator.estimate.soc_pct;
 	bool has_input = pg_input_is_present(&gauge->sample), was_full = status == PG_STATUS_FULL;
 	/* An inferred current does not show a taper, and its estimate is never that close. */
@@ -33,15 +34,15 @@ static enum pg_status suggest(enum pg_status status, const struct pg_gauge *gaug
 		return PG_STATUS_DISCHARGING;
 
 	if ((end->has_tapered || below_full_pct < (is_lenient ? FULL_UNTIL_PCT : FULL_WITHIN_PCT)) &&
-	    (has_input || status != PG_STATUS_DISCHARGING || gauge->trend_c > -idle_c / 64))
+	    (has_input || status != PG_STATUS_DISCHARGING || trend_c > -idle_c / 64))
 		return PG_STATUS_FULL;
 	if (has_input)
 		return PG_STATUS_NOT_CHARGING;
 
 	/* A sleeping node draws far less than the dead band, and is discharging all the same. */
 	if (status == PG_STATUS_DISCHARGING || status == PG_STATUS_UNKNOWN)
-		return gauge->trend_c > idle_c / 4 ? PG_STATUS_NOT_CHARGING : PG_STATUS_DISCHARGING;
-	return gauge->trend_c < -idle_c / 4 || was_full ? PG_STATUS_DISCHARGING :
+		return trend_c > idle_c / 4 ? PG_STATUS_NOT_CHARGING : PG_STATUS_DISCHARGING;
+	return trend_c < -idle_c / 4 || was_full ? PG_STATUS_DISCHARGING :
 							  PG_STATUS_NOT_CHARGING;
 }
 

@@ -7,6 +7,8 @@
 
 #define PG_ALERT_MAX_PERCENT	90
 #define PG_CRITICAL_PERCENT	3
+/* The driver's grace: udev has restored the saved state by then. */
+#define PG_GRACE_US		(30 * PG_SECOND_US)
 
 /**
  * struct pg_settings - the board around the battery; 0 selects a default
