@@ -3,7 +3,7 @@
 
 /* The steps of the voltage curve shift between cells of one make, and more between makes. */
 #define CURVE_PLACE_ERROR_PCT	PG_FRAC(50, 100)
-#define GENERIC_PLACE_ERROR_PCT	PG_FRAC(80, 100)
+#define GENERIC_PLACE_ERROR_PCT	PG_ONE
 /* The traits take up most of a label's errors, and leave these shares of them to come and go. */
 #define BETWEEN_KNOTS		PG_FRAC(1, 4)
 #define BETWEEN_KNOTS_LEAST_MV	PG_FIX(6)

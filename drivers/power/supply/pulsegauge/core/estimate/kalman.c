@@ -2,7 +2,7 @@
 #include "kalman.h"
 
 /* The model's errors change over this much charge, or this much time. */
-#define REST_ERROR_SPAN_PCT	PG_FIX(12)
+#define REST_ERROR_SPAN_PCT	PG_FIX(8)
 #define REST_ERROR_SPAN_S	PG_FIX(86400)
 #define LOAD_ERROR_SPAN_PCT	PG_FIX(5)
 #define LOAD_ERROR_SPAN_S	PG_FIX(3600)

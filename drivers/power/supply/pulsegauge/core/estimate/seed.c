@@ -4,7 +4,7 @@
 #include "seed.h"
 
 #define WORN_SHARE		PG_FRAC(8, 100)
-#define LABEL_WORN_SHARE	PG_FRAC(16, 100)
+#define LABEL_WORN_SHARE	PG_FRAC(12, 100)
 #define FADED_SHARE		PG_FRAC(12, 100)
 #define FADED_BELOW_PPM		150000
 #define ANOMALY_SHARE		PG_FRAC(1, 100)
