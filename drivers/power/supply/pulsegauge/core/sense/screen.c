@@ -15,6 +15,8 @@
 #define CLEAR_STEP_UV		8000
 #define REVERSAL_RANGE		8
 #define REVERSAL_PROVEN		6
+/* Two readings taken at different moments disagree by chance. A reversed one never agrees. */
+#define AGREEMENT_WEIGHT	3
 /* No cell takes this much charge and sinks by this much more than warming could cost it. */
 #define SUNK_PCT		PG_FIX(20)
 #define SUNK_UV			30000
@@ -184,7 +186,8 @@ static void cross_check(struct pg_screen *screen, const struct pg_profile *profi
 
 	if (screen->last_uv && sample->step_us < PG_MINUTE_US && pg_abs(step_c) > CLEAR_STEP_C &&
 	    pg_abs(step_uv) > (s64)CLEAR_STEP_UV * profile->cells)
-		screen->reversal = clamp(screen->reversal + ((step_c ^ step_uv) < 0 ? 1 : -1),
+		screen->reversal = clamp(screen->reversal +
+					 ((step_c ^ step_uv) < 0 ? 1 : -AGREEMENT_WEIGHT),
 					 -REVERSAL_RANGE, REVERSAL_RANGE);
 	if (step_uv)
 		screen->stuck_score = 0;
