@@ -97,6 +97,24 @@ Test(formats, second_lipo_state_keeps_its_curve)
 	cr_expect_str_eq(pg_manager_knowledge(&board->manager).family, "cobalt");
 }
 
+Test(formats, third_state_opens_whole)
+{
+	struct sim_board *board = sim_board_new("li-ion-low", PG_LIPO, 2000 * SIM_MAH, 1);
+	u8 bytes[PG_STATE_BYTES_MAX], again[PG_STATE_BYTES_MAX];
+	size_t size = read_sample("state-3.bin", bytes, sizeof(bytes));
+	/* The rows that version 3 added, which come before the checksum. */
+	size_t added = sizeof(struct pg_board_curve) + sizeof(s64), from = size - 4 - added;
+
+	board->current_sense = SIM_CURRENT_NONE;
+	sim_board_boot(board);
+	cr_assert_null(pg_state_restore(&board->manager, bytes, size));
+	/* It is of a nickel-rich cell under a lipo label, after one discharge of 300 mA. */
+	cr_expect_str_eq(pg_manager_knowledge(&board->manager).family, "nickel");
+	expect_near(from_fixed(board->manager.gauge.usual_c), 0.15, 0.02);
+	cr_assert_geq(pg_state_encode(&board->manager, again), size);
+	cr_expect_arr_eq(bytes + from, again + from, added);
+}
+
 /* The built-in resistance that this state's is a multiple of was then 400 mV at 1 C. */
 Test(formats, first_lead_acid_state_keeps_its_resistance)
 {

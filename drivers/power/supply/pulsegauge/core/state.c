@@ -9,12 +9,25 @@
 #define HARVEST_MAX_PCT	PG_FIX(100000)
 #define SWING_MAX_PCT	PG_FIX(200)
 #define FIRST_LEAD_ACID_DROP_UV	400000
+#define TRAIT_MAX	PG_FIX(PG_MILLION)
 
-#define FIELD(name, low, high)	{ offsetof(struct pg_manager, name), low, high }
+#define ROW(since, name, low, high) {							\
+	since, offsetof(struct pg_manager, name),					\
+	sizeof(((struct pg_manager *)0)->name) / sizeof(s64), low, high			\
+}
 
-/* These follow the profile's identity. A value out of range is refused, and never written. */
-static const struct {
+#define FIELD(name, low, high)		ROW(1, name, low, high)
+#define TRAIT(name, low, high)		ROW(2, gauge.estimator.traits.name, low, high)
+#define BOARD_CURVE(name, low, high)	ROW(3, gauge.estimator.uncounted.learned.name, low, high)
+
+/*
+ * These follow the profile's identity, each from the version that added it. A value out of
+ * range is refused, and never written.
+ */
+static const struct field {
+	int since;
 	size_t offset;
+	int count;
 	s64 low;
 	s64 high;
 } fields[] = {
@@ -51,72 +64,33 @@ static const struct {
 	FIELD(harvest.days[2].harvested_pct, 0, HARVEST_MAX_PCT),
 	FIELD(harvest.days[2].balance_pct, -SWING_MAX_PCT, SWING_MAX_PCT),
 	FIELD(harvest.days[2].dip_pct, 0, SWING_MAX_PCT),
-};
-
-/* Version 2 adds the traits, as one row of numbers. */
-#define TRAIT_VALUES	(sizeof(struct pg_traits) / sizeof(s64))
-#define TRAIT_MAX	PG_FIX(PG_MILLION)
-
-static s64 *trait_value(struct pg_traits *traits, size_t i)
-{
-	if (i < PG_TRAITS)
-		return &traits->x[i];
-	return i < TRAIT_VALUES - 1 ? &traits->p[i - PG_TRAITS] : &traits->cobalt;
-}
-
-/* With no @traits, the numbers are only checked. Returns whether all are within range. */
-static bool transfer_traits(struct pg_codec *codec, struct pg_traits *traits)
-{
-	size_t i;
-
-	for (i = 0; codec->version >= 2 && i < TRAIT_VALUES; i++) {
-		s64 low = i < TRAIT_VALUES - 1 ? -TRAIT_MAX : 0, high = low ? TRAIT_MAX : PG_ONE;
-		s64 value = codec->out ? pg_clamp(*trait_value(traits, i), low, high) : 0;
-
-		pg_codec_s64(codec, &value);
-		if (value < low || value > high)
-			return false;
-		if (traits && !codec->out)
-			*trait_value(traits, i) = value;
-	}
-	return true;
-}
-
-/* Version 3 adds what is learned with no current sensor, and the usual load. */
-#define BOARD_FIELD(name, count, low, high) \
-	{ offsetof(struct pg_manager, gauge.estimator.uncounted.learned.name), count, low, high }
-
-static const struct {
-	size_t offset;
-	int count;
-	s64 low;
-	s64 high;
-} rows[] = {
-	BOARD_FIELD(correction.shift_mv, PG_NODES, -PG_SHIFT_MOST_MV, PG_SHIFT_MOST_MV),
-	BOARD_FIELD(trust, PG_NODES, 0, PG_ONE),
-	BOARD_FIELD(correction.resistance, 1, PG_EXTRA_RESISTANCE_LEAST, PG_EXTRA_RESISTANCE_MOST),
-	BOARD_FIELD(cobalt, 1, 0, PG_ONE),
-	BOARD_FIELD(load_c, 1, 0, PG_RATE_MAX_C),
-	BOARD_FIELD(top_pct, 1, 0, PG_FULL_PCT),
-	{ offsetof(struct pg_manager, gauge.usual_c), 1, 0, PG_RATE_MAX_C },
+	TRAIT(x, -TRAIT_MAX, TRAIT_MAX),
+	TRAIT(p, -TRAIT_MAX, TRAIT_MAX),
+	TRAIT(cobalt, 0, PG_ONE),
+	BOARD_CURVE(correction.shift_mv, -PG_SHIFT_MOST_MV, PG_SHIFT_MOST_MV),
+	BOARD_CURVE(correction.resistance, PG_EXTRA_RESISTANCE_LEAST, PG_EXTRA_RESISTANCE_MOST),
+	BOARD_CURVE(trust, 0, PG_ONE),
+	BOARD_CURVE(load_c, 0, PG_RATE_MAX_C),
+	BOARD_CURVE(cobalt, 0, PG_ONE),
+	BOARD_CURVE(top_pct, 0, PG_FULL_PCT),
+	ROW(3, gauge.usual_c, 0, PG_RATE_MAX_C),
 };
 
 /* With no @manager, the numbers are only checked. Returns whether all are within range. */
-static bool transfer_rows(struct pg_codec *codec, struct pg_manager *manager)
+static bool read_fields(struct pg_codec *codec, struct pg_manager *manager)
 {
-	size_t row;
+	const struct field *field;
 	int i;
 
-	for (row = 0; codec->version >= 3 && row < ARRAY_SIZE(rows); row++) {
-		for (i = 0; i < rows[row].count; i++) {
-			s64 *kept = manager ? (s64 *)((u8 *)manager + rows[row].offset) + i : NULL;
-			s64 value = codec->out ? pg_clamp(*kept, rows[row].low, rows[row].high) : 0;
+	for (field = fields; field < fields + ARRAY_SIZE(fields); field++) {
+		for (i = 0; field->since <= codec->version && i < field->count; i++) {
+			s64 value = 0;
 
 			pg_codec_s64(codec, &value);
-			if (value < rows[row].low || value > rows[row].high)
+			if (!codec->overrun && (value < field->low || value > field->high))
 				return false;
-			if (kept && !codec->out)
-				*kept = value;
+			if (manager)
+				((s64 *)((u8 *)manager + field->offset))[i] = value;
 		}
 	}
 	return true;
@@ -138,40 +112,34 @@ static void convert_first_resistance(struct pg_manager *manager)
 size_t pg_state_encode(const struct pg_manager *manager, u8 *out)
 {
 	s64 value = pg_profile_identity(&manager->gauge.profile);
+	const struct field *field;
 	struct pg_codec codec;
-	size_t i;
+	int i;
 
 	pg_codec_begin_write(&codec, out, PG_STATE_BYTES_MAX, STATE_MAGIC, STATE_VERSION);
 	pg_codec_s64(&codec, &value);
-	for (i = 0; i < ARRAY_SIZE(fields); i++) {
-		value = pg_clamp(*(const s64 *)((const u8 *)manager + fields[i].offset),
-				 fields[i].low, fields[i].high);
-		pg_codec_s64(&codec, &value);
+	for (field = fields; field < fields + ARRAY_SIZE(fields); field++) {
+		for (i = 0; i < field->count; i++) {
+			value = pg_clamp(((const s64 *)((const u8 *)manager + field->offset))[i],
+					 field->low, field->high);
+			pg_codec_s64(&codec, &value);
+		}
 	}
-	/* The cast is safe, because a codec that is writing only reads the traits. */
-	transfer_traits(&codec, (struct pg_traits *)&manager->gauge.estimator.traits);
-	transfer_rows(&codec, (struct pg_manager *)manager);
 	return pg_codec_end_write(&codec);
 }
 
 const char *pg_state_restore(struct pg_manager *manager, const u8 *in, size_t size)
 {
 	struct pg_load_model *load = &manager->counter.load;
-	s64 identity = 0, values[ARRAY_SIZE(fields)] = {};
-	struct pg_codec codec, at_traits;
+	struct pg_codec codec, at_fields;
 	const char *fault = pg_codec_begin_read(&codec, in, size, STATE_MAGIC, STATE_VERSION);
-	size_t i;
+	s64 identity = 0;
 
 	if (fault)
 		return fault;
 	pg_codec_s64(&codec, &identity);
-	for (i = 0; i < ARRAY_SIZE(fields); i++) {
-		pg_codec_s64(&codec, &values[i]);
-		if (!codec.overrun && (values[i] < fields[i].low || values[i] > fields[i].high))
-			return "a value in it is out of range";
-	}
-	at_traits = codec;
-	if (!transfer_traits(&codec, NULL) || !transfer_rows(&codec, NULL))
+	at_fields = codec;
+	if (!read_fields(&codec, NULL))
 		return "a value in it is out of range";
 	fault = pg_codec_end_read(&codec);
 	if (fault)
@@ -180,10 +148,7 @@ const char *pg_state_restore(struct pg_manager *manager, const u8 *in, size_t si
 		return "it belongs to another profile";
 
 	pg_manager_request(manager, PG_REQUEST_RESET);
-	for (i = 0; i < ARRAY_SIZE(fields); i++)
-		*(s64 *)((u8 *)manager + fields[i].offset) = values[i];
-	transfer_traits(&at_traits, &manager->gauge.estimator.traits);
-	transfer_rows(&at_traits, manager);
+	read_fields(&at_fields, manager);
 	if (codec.version < 2)
 		convert_first_resistance(manager);
 	if (codec.version < 3)
