@@ -48,7 +48,7 @@ void exercise(struct pg_manager *manager)
 	struct pg_readings readings = { .urgent = true, .counts.state = PG_VALID };
 	struct pg_sample *sample = &readings.sample;
 	struct pg_decisions decisions;
-	struct pg_details details;
+	struct pg_details details = {};
 	struct pg_report report;
 	int step;
 

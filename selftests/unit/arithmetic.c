@@ -71,3 +71,11 @@ Test(fft, matches_a_direct_transform)
 		}
 	}
 }
+
+Test(arithmetic, rough_logarithm_is_within_a_thousandth)
+{
+	s64 x;
+
+	for (x = 1000; x < PG_FIX(PG_MILLION); x += x / 37)
+		expect_near((double)pg_rough_ln(x) / PG_ONE, log((double)x / PG_ONE), 0.001);
+}

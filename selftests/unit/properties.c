@@ -153,7 +153,7 @@ static void any_measurement(struct pg_manager *manager, const struct pg_pulse_pl
 
 static void check_report(const struct pg_manager *manager, struct pg_report report)
 {
-	struct pg_details details;
+	struct pg_details details = {};
 
 	if (report.soc_ppm < 0 || report.soc_ppm > 1000000 || report.capacity_percent < 0 ||
 	    report.capacity_percent > 100 || report.margin_percent < 0 ||

@@ -171,3 +171,61 @@ Test(status, reversed_sensor_does_not_overrule_a_sound_pin)
 		cr_assert(!board->report.input_online, "at minute %d", minute);
 	}
 }
+
+static void pass_clouds(struct sim_board *board)
+{
+	static const s64 skies_ppm[] = { SIM_PPM, 600000, 200000, SIM_PPM, 300000 };
+
+	board->world.source.strength_ppm =
+		skies_ppm[board->world.time_us / (17 * SIM_MINUTE) % ARRAY_SIZE(skies_ppm)];
+}
+
+Test(status, flat_curve_under_a_small_source_is_not_full_before_the_cell_is)
+{
+	int kind;
+
+	for (kind = 0; kind < 6; kind++) {
+		struct sim_board *board = sim_board_new("lifepo4", PG_LIFEPO4, 100000 * SIM_MAH, 4);
+
+		sim_cell_set_soc(&board->world.cell, 450000);
+		board->world.load.base_na = 1500 * SIM_MA;
+		board->has_thermometer = false;
+		board->config.gauge.poll_us = 10 * SIM_SECOND;
+		sim_board_boot(board);
+		sim_board_run(board, SIM_HOUR);
+		plug(board, 9500 + 3000 * (kind / 2), 14200000);
+		board->observe = kind % 2 ? pass_clouds : NULL;
+		while (board->report.status != PG_STATUS_FULL && board->world.time_us < 2 * SIM_DAY)
+			sim_board_run(board, SIM_MINUTE);
+		cr_expect_eq(board->report.status, PG_STATUS_FULL, "kind %d", kind);
+		expect_between(sim_board_true_percent(board), 90, 101);
+	}
+}
+
+static s64 earlier_uv;
+
+static void delay_every_other_voltage(struct sim_board *board, struct pg_readings *readings)
+{
+	s64 voltage_uv = readings->sample.voltage_uv.value;
+
+	if (earlier_uv && sim_uniform_ppm(&board->world.seed) < SIM_PPM / 2)
+		readings->sample.voltage_uv.value = earlier_uv;
+	earlier_uv = voltage_uv;
+}
+
+static void vary_load(struct sim_board *board)
+{
+	board->world.load.base_na = 200 * SIM_MA + sim_uniform_ppm(&board->world.seed) * 600;
+	cr_assert_eq(board->report.sensor_fault, PG_FAULT_NONE);
+}
+
+Test(status, voltage_and_current_from_different_moments_are_no_reversed_sensor)
+{
+	struct sim_board *board = li_ion_board(2600, 95, 500);
+
+	board->current_sense = SIM_CURRENT_INSTANT;
+	board->tamper = delay_every_other_voltage;
+	board->observe = vary_load;
+	sim_board_boot(board);
+	sim_board_run(board, 4 * SIM_HOUR);
+}

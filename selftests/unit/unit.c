@@ -53,7 +53,7 @@ struct sim_board *charging_board(enum pg_chemistry chemistry, enum pg_charger_ki
 
 struct pg_details details_of(const struct sim_board *board)
 {
-	struct pg_details details;
+	struct pg_details details = {};
 
 	pg_manager_details(&board->manager, &details);
 	return details;

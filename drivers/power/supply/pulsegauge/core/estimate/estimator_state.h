@@ -67,7 +67,8 @@ enum pg_mode {
  * @fitted_s: the log's time at the latest fit
  * @fitted_drawn_pct: and its drawn charge
  * @unlogged_s: the time since the last reading that went into the log
- * @last_step_s: the time between the last two readings
+ * @last_mv: the latest reading
+ * @last_step_s: and the time between the last two
  * @bursts: how many readings in a row have been set aside as bursts of the load
  * @resumed_mv: the voltage at a start that was taken to be in a charge, until that is judged
  * @resumed_s: the time since that start
@@ -83,6 +84,7 @@ struct pg_uncounted {
 	s64 fitted_s;
 	s64 fitted_drawn_pct;
 	s64 unlogged_s;
+	s64 last_mv;
 	s64 last_step_s;
 	int bursts;
 	s64 resumed_mv;

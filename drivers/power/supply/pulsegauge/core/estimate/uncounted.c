@@ -34,6 +34,7 @@
 #define NEARBY_PCT		PG_FIX(8)
 #define FULL_ERROR_PCT		PG_ONE
 #define FULL_REACH_PCT		PG_FIX(30)
+#define FULL_WITHIN_SHARE	40
 /* Readings this far apart are single samples of a load, and a few in a row may catch a burst. */
 #define SPARSE_S		PG_FIX(120)
 #define BURST_MV		PG_FIX(25)
@@ -206,8 +207,10 @@ void pg_uncounted_start(struct pg_estimator *est, const struct pg_input *input, 
 	state->last_step_s = 0;
 	state->unlogged_s = 0;
 	state->bursts = 0;
+	/* A first voltage that is high may be the ADC's error, so a charge must lift it further. */
 	est->charge_detect = (struct pg_charge_detect) {
 		.is_charging = resumes || (goes_on && est->dynamics.drive_c[PG_TERM_MEDIUM] > 0),
+		.high_mv = input->voltage_mv + input->voltage_mv / 512,
 	};
 	clear_log(est);
 	if (!goes_on && !resumes)
@@ -342,7 +345,11 @@ void pg_uncounted_step(struct pg_estimator *est, const struct pg_input *input, s
 	struct pg_uncounted *state = &est->uncounted;
 	struct pg_inferred step = { .voltage_mv = input->voltage_mv, .soc_pct = estimate->soc_pct };
 
+	/* Bursts scatter, while the readings of a cell that has truly fallen only go on down. */
+	if (input->voltage_mv > state->last_mv + BURST_MV)
+		state->bursts = 0;
 	state->bursts = has_caught_burst(est, input->voltage_mv, step_s) ? state->bursts + 1 : 0;
+	state->last_mv = input->voltage_mv;
 	state->last_step_s = step_s;
 	if (state->bursts) {
 		est->rate_c = -pg_clamp(state->load_c ?:
@@ -374,8 +381,9 @@ void pg_uncounted_set_full(struct pg_estimator *est, s64 voltage_mv)
 	est->estimate.soc_pct = PG_FULL_PCT;
 	est->estimate.soc_error_pct = FULL_ERROR_PCT;
 	est->uncounted.learned.top_pct = PG_FULL_PCT;
-	/* An ADC that reads low would otherwise draw the estimate down again. */
-	pg_correction_bend(&est->uncounted.correction, PG_FULL_PCT, min(off_mv, 0LL), FULL_REACH_PCT);
+	/* This much is the ADC's error. More is a charger's, which holds some cells above their top. */
+	if (off_mv < voltage_mv / FULL_WITHIN_SHARE)
+		pg_correction_bend(&est->uncounted.correction, PG_FULL_PCT, off_mv, FULL_REACH_PCT);
 	pg_estimator_renew_model(est);
 	clear_log(est);
 }

@@ -12,7 +12,7 @@
 #define HELD_PCT		PG_FIX(4)
 /* A charger's taper is over once it has held the voltage this well, for this long, this near the top. */
 #define HELD_MV			PG_FIX(6)
-#define HELD_US			(30 * PG_MINUTE_US)
+#define HELD_US			(45 * PG_MINUTE_US)
 #define HELD_SHARE		40
 #define SWITCHED_FULL_PCT	PG_FIX(80)
 #define UNSEEN_END_PCT		PG_FIX(6)
@@ -159,6 +159,8 @@ static void watch_hold(struct pg_charge_end *end, const struct pg_gauge *gauge,
 		end->is_complete = end->held_us >= HELD_US;
 		end->fills_cell = true;
 	}
+	end->is_tapering = end->held_us && end->held_us < HELD_US &&
+			   gauge->estimator.charge_detect.is_charging;
 }
 
 static void watch_taper(struct pg_charge_end *end, const struct pg_gauge *gauge,
@@ -167,6 +169,7 @@ static void watch_taper(struct pg_charge_end *end, const struct pg_gauge *gauge,
 	const struct pg_estimator *est = &gauge->estimator;
 	bool is_held = progress->at_limit;
 
+	end->is_tapering = false;
 	watch_plateau(end, gauge, progress);
 	end->left_sec = taper_left_sec(end, gauge, progress);
 	if (!progress->is_controlled)

@@ -25,6 +25,7 @@ struct pg_charge_progress {
  * @is_complete: the charge is over as of this step, although current may still flow
  * @has_tapered: it will be over when its current stops
  * @fills_cell: either way the cell is then full, and not only at this charger's limit
+ * @is_tapering: with no current sensor, a charger has not yet held the top for long enough
  * @is_trickling: a nickel cell has had its measure
  * @wants_trickle: and may take the next burst of its trickle
  * @fault: the health that an expired timer stands for, or %PG_HEALTH_UNKNOWN
@@ -46,6 +47,7 @@ struct pg_charge_end {
 	bool is_complete;
 	bool has_tapered;
 	bool fills_cell;
+	bool is_tapering;
 	bool is_trickling;
 	bool wants_trickle;
 	enum pg_health fault;

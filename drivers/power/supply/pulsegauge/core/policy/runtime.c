@@ -4,7 +4,7 @@
 #define TIME_MAX_SEC		(20LL * 365 * 86400)
 #define RECENT_US		PG_MINUTE_US
 /* The mean covers this much charge, within these times. */
-#define MEAN_PCT		5
+#define MEAN_PERCENT		5
 #define MEAN_LEAST_US		(10 * PG_MINUTE_US)
 #define MEAN_MOST_US		(2 * PG_DAY_US)
 /* At the start of an outage, the usual load counts as this much of a measured one. */
@@ -52,7 +52,7 @@ void pg_runtime_step(struct pg_runtime *runtime, struct pg_gauge *gauge, enum pg
 	runtime->moved_pct = pg_clamp(runtime->moved_pct + pg_moved_pct(rate_c, step_us), 0,
 				      PG_FULL_PCT);
 	runtime->recent_c = average(runtime->recent_c, rate_c, step_us, runtime->age_us, RECENT_US);
-	span_us = pg_clamp(pg_muldiv(MEAN_PCT * 36 * PG_SECOND_US, PG_ONE,
+	span_us = pg_clamp(pg_muldiv(PG_SECOND_US * 36 * MEAN_PERCENT, PG_ONE,
 				     max3(runtime->mean_c, pg_abs(gauge->trend_c), 1LL)),
 			   MEAN_LEAST_US, is_draining ? MEAN_MOST_US : MEAN_LEAST_US);
 	head_start_us = is_draining && gauge->usual_c ? USUAL_WORTH_US : 0;

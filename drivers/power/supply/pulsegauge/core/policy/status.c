@@ -28,7 +28,7 @@ static enum pg_status suggest(enum pg_status status, const struct pg_gauge *gaug
 	/* A voltage that is too high to be the cell's is the supply's, if there can be one. */
 	if (gauge->estimator.verdict == PG_READING_MISSING)
 		return pg_input_or(&gauge->sample, true) ? PG_STATUS_CHARGING : PG_STATUS_UNKNOWN;
-	if (rate_c > charging_c)
+	if (rate_c > charging_c || (end->is_tapering && status == PG_STATUS_CHARGING))
 		return PG_STATUS_CHARGING;
 	if (rate_c < -idle_c * (1 + was_full) || pg_input_is_absent(&gauge->sample))
 		return PG_STATUS_DISCHARGING;
