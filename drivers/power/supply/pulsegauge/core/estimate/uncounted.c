@@ -34,7 +34,7 @@
 #define NEARBY_PCT		PG_FIX(8)
 #define FULL_ERROR_PCT		PG_ONE
 #define FULL_REACH_PCT		PG_FIX(30)
-#define FULL_WITHIN_SHARE	40
+#define FULL_WITHIN		PG_FRAC(1, 40)
 /* Readings this far apart are single samples of a load, and a few in a row may catch a burst. */
 #define SPARSE_S		PG_FIX(120)
 #define BURST_MV		PG_FIX(25)
@@ -53,7 +53,8 @@ static struct pg_fit_prior prior_of(const struct pg_estimator *est, const struct
 		.model = &est->model,
 		.cobalt_mv = est->basis.cobalt_mv,
 		.cobalt = cobalt + est->uncounted.lean,
-		.cobalt_error = pg_sqrt(pg_mul(cobalt, PG_ONE - cobalt)),
+		.cobalt_error = pg_sqrt(pg_mul(cobalt, PG_ONE - cobalt) +
+					pg_square(est->uncounted.lean)),
 		.resistance = est->estimate.resistance,
 		.resistance_error = est->estimate.resistance_error,
 		.cutoff_mv = pg_cell_mv(est->model.profile, input->settings->cutoff_uv),
@@ -175,9 +176,10 @@ static void start_from_voltage(struct pg_estimator *est, const struct pg_input *
 		est->fit.soc_pct = fit->median_pct;
 	}
 
-	/* One voltage is too little to correct a whole curve by, unless that is a learned one. */
+	/* A high first voltage may be a charger's doing, so alone it does not raise the curve. */
 	memset(&state->correction, 0, sizeof(state->correction));
-	if (fit->learned_holds > PG_ONE / 2)
+	if (fit->learned_holds > PG_ONE / 2 ||
+	    (!is_measured && pg_interpolate(fit->correction.shift_mv, pg_node_span(fit->soc_pct)) < 0))
 		state->correction = fit->correction;
 	pg_estimator_renew_model(est);
 	if (is_measured)
@@ -295,16 +297,19 @@ static s64 lasting_error_pct(const struct pg_estimator *est, const struct pg_inp
 	return min(pg_div(error_mv, max(slope, PG_FRAC(1, 20))), ERROR_MOST_PCT);
 }
 
-/* An old error fades as fast as the curve drives it out, and a new one comes only with charge. */
+/*
+ * An old error fades as fast as the curve drives it out, and a new one comes only with charge.
+ * A fit's error is that of its curve too, and so does not fade.
+ */
 static void update_error(struct pg_estimator *est, const struct pg_input *input, s64 step_s)
 {
 	struct pg_estimate *estimate = &est->estimate;
-	s64 lasting_pct = lasting_error_pct(est, input), share;
+	s64 lasting_pct = lasting_error_pct(est, input), share = 0;
 
 	if (lasting_pct > estimate->soc_error_pct)
 		share = pg_settled(moved_pct_at(pg_abs(est->charge_detect.rate_c), step_s),
 				   ERROR_SPAN_PCT);
-	else
+	else if (!est->uncounted.load_c)
 		share = pg_settled(moved_pct_at(pg_model_slope(&est->model, estimate->soc_pct, 0),
 						step_s),
 				   pg_model_steady_mv(&est->model, estimate->soc_pct, PG_ONE));
@@ -382,7 +387,7 @@ void pg_uncounted_set_full(struct pg_estimator *est, s64 voltage_mv)
 	est->estimate.soc_error_pct = FULL_ERROR_PCT;
 	est->uncounted.learned.top_pct = PG_FULL_PCT;
 	/* This much is the ADC's error. More is a charger's, which holds some cells above their top. */
-	if (off_mv < voltage_mv / FULL_WITHIN_SHARE)
+	if (off_mv < pg_mul(voltage_mv, FULL_WITHIN))
 		pg_correction_bend(&est->uncounted.correction, PG_FULL_PCT, off_mv, FULL_REACH_PCT);
 	pg_estimator_renew_model(est);
 	clear_log(est);

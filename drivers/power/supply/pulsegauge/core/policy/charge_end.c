@@ -13,7 +13,7 @@
 /* A charger's taper is over once it has held the voltage this well, for this long, this near the top. */
 #define HELD_MV			PG_FIX(6)
 #define HELD_US			(45 * PG_MINUTE_US)
-#define HELD_SHARE		40
+#define HELD_ABOVE		PG_FRAC(39, 40)
 #define SWITCHED_FULL_PCT	PG_FIX(80)
 #define UNSEEN_END_PCT		PG_FIX(6)
 #define TAPER_WINDOW_US		(2 * PG_MINUTE_US)
@@ -148,7 +148,7 @@ static void watch_hold(struct pg_charge_end *end, const struct pg_gauge *gauge,
 	s64 top_mv = pg_from_milli(gauge->profile.full_uv);
 	bool has_source = pg_input_or(&gauge->sample, progress->was_charging || end->held_us);
 
-	if (!has_source || progress->is_held_back || gauge->mean_mv < top_mv - top_mv / HELD_SHARE) {
+	if (!has_source || progress->is_held_back || gauge->mean_mv < pg_mul(top_mv, HELD_ABOVE)) {
 		end->held_us = 0;
 	} else if (!end->held_us || pg_abs(gauge->mean_mv - end->held_mv) > HELD_MV) {
 		end->held_us = gauge->mean_mv > end->held_mv || pg_input_is_present(&gauge->sample) ||
