@@ -31,8 +31,8 @@ properties:
   pulsegauge,chemistry:
     $ref: /schemas/types.yaml#/definitions/string
     description:
-      Takes the place of the battery node's device-chemistry. With li-ion, the
-      driver finds out whether the cell is a nickel-rich one or a lipo. It also
+      Takes the place of the battery node's device-chemistry. With li-ion or
+      lipo, the driver finds out which of the two the cell is like. It also
       takes the usual spellings, such as LiPo, LFP and SLA.
     enum: [li-ion, lipo, lifepo4, sodium-ion, nimh, lto, lead-acid]
 
