@@ -11,11 +11,8 @@
 #define FIRST_LEAD_ACID_DROP_UV	400000
 #define TRAIT_MAX	PG_FIX(PG_MILLION)
 
-#define ROW(since, name, low, high) {							\
-	since, offsetof(struct pg_manager, name),					\
-	sizeof(((struct pg_manager *)0)->name) / sizeof(s64), low, high			\
-}
-
+#define ROW(since, name, low, high) \
+	{ since, offsetof(struct pg_manager, name), sizeof(((struct pg_manager *)0)->name), low, high }
 #define FIELD(name, low, high)		ROW(1, name, low, high)
 #define TRAIT(name, low, high)		ROW(2, gauge.estimator.traits.name, low, high)
 #define BOARD_CURVE(name, low, high)	ROW(3, gauge.estimator.uncounted.learned.name, low, high)
@@ -27,7 +24,7 @@
 static const struct field {
 	int since;
 	size_t offset;
-	int count;
+	size_t size;
 	s64 low;
 	s64 high;
 } fields[] = {
@@ -80,10 +77,10 @@ static const struct field {
 static bool read_fields(struct pg_codec *codec, struct pg_manager *manager)
 {
 	const struct field *field;
-	int i;
+	size_t i;
 
 	for (field = fields; field < fields + ARRAY_SIZE(fields); field++) {
-		for (i = 0; field->since <= codec->version && i < field->count; i++) {
+		for (i = 0; field->since <= codec->version && i < field->size / sizeof(s64); i++) {
 			s64 value = 0;
 
 			pg_codec_s64(codec, &value);
@@ -114,12 +111,12 @@ size_t pg_state_encode(const struct pg_manager *manager, u8 *out)
 	s64 value = pg_profile_identity(&manager->gauge.profile);
 	const struct field *field;
 	struct pg_codec codec;
-	int i;
+	size_t i;
 
 	pg_codec_begin_write(&codec, out, PG_STATE_BYTES_MAX, STATE_MAGIC, STATE_VERSION);
 	pg_codec_s64(&codec, &value);
 	for (field = fields; field < fields + ARRAY_SIZE(fields); field++) {
-		for (i = 0; i < field->count; i++) {
+		for (i = 0; i < field->size / sizeof(s64); i++) {
 			value = pg_clamp(((const s64 *)((const u8 *)manager + field->offset))[i],
 					 field->low, field->high);
 			pg_codec_s64(&codec, &value);

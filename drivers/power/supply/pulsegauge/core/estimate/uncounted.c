@@ -45,6 +45,13 @@ static s64 moved_pct_at(s64 rate_c, s64 step_s)
 	return pg_mul(rate_c, div_s64(min(step_s, STEP_MOST_S), 36));
 }
 
+/* A profile's fit has measured the curve, or counted charge has before its sensor failed. */
+static bool curve_is_measured(const struct pg_estimator *est)
+{
+	return pg_profile_is_measured(est->model.profile) || est->estimate.gain != PG_ONE;
+}
+
+/* A fit's load is a share of the cell's true capacity, and the model's of the profile's. */
 static struct pg_fit_prior prior_of(const struct pg_estimator *est, const struct pg_input *input)
 {
 	s64 cobalt = est->traits.cobalt;
@@ -55,8 +62,8 @@ static struct pg_fit_prior prior_of(const struct pg_estimator *est, const struct
 		.cobalt = cobalt + est->uncounted.lean,
 		.cobalt_error = pg_sqrt(pg_mul(cobalt, PG_ONE - cobalt) +
 					pg_square(est->uncounted.lean)),
-		.resistance = est->estimate.resistance,
-		.resistance_error = est->estimate.resistance_error,
+		.resistance = pg_div(est->estimate.resistance, est->estimate.gain),
+		.resistance_error = pg_div(est->estimate.resistance_error, est->estimate.gain),
 		.cutoff_mv = pg_cell_mv(est->model.profile, input->settings->cutoff_uv),
 		.usual_c = est->uncounted.earlier_usual_c,
 		.learned = &est->uncounted.earlier,
@@ -79,7 +86,7 @@ static void set_anchor(struct pg_estimator *est, const struct pg_input *input, s
 	struct pg_uncounted *state = &est->uncounted;
 
 	state->earlier = state->learned;
-	state->earlier_usual_c = input->usual_c;
+	state->earlier_usual_c = pg_mul(input->usual_c, est->estimate.gain);
 	state->anchor = (struct pg_anchor) {
 		.soc_pct = est->estimate.soc_pct + est->log.drawn_pct - first->drawn_pct,
 		.soc_error_pct = est->estimate.soc_error_pct,
@@ -119,9 +126,9 @@ static void adopt_fit(struct pg_estimator *est, s64 load_s)
 	const struct pg_fit *fit = &est->fit;
 	s64 since_s = est->log.elapsed_s - pg_log_newest(&est->log)->time_s;
 
+	est->rate_c = -pg_div(fit->load_c, est->estimate.gain);
 	est->dynamics = (struct pg_dynamics) { .charged = est->dynamics.charged };
-	pg_dynamics_advance(&est->dynamics, load_s, -fit->load_c, -fit->load_c);
-	est->rate_c = -fit->load_c;
+	pg_dynamics_advance(&est->dynamics, load_s, est->rate_c, est->rate_c);
 	est->estimate.soc_pct = max(fit->soc_pct - moved_pct_at(fit->load_c, since_s), 0LL);
 	est->estimate.soc_error_pct = fit->soc_error_pct;
 	est->charge_detect.regained_pct = 0;
@@ -160,13 +167,12 @@ static void start_from_voltage(struct pg_estimator *est, const struct pg_input *
 	const struct pg_estimate saved = est->estimate;
 	struct pg_uncounted *state = &est->uncounted;
 	const struct pg_fit *fit = &est->fit;
-	bool is_measured = pg_profile_is_measured(est->model.profile), stands;
+	bool is_measured = curve_is_measured(est);
 
 	pg_log_add(&est->log, input->voltage_mv, 0, 0, 0);
 	set_anchor(est, input, 0);
 	fit_log(est, input);
-	stands = saved_charge_stands(&saved, fit);
-	if (stands) {
+	if (saved_charge_stands(&saved, fit)) {
 		state->anchor.trust = SAVED_TRUST;
 		fit_log(est, input);
 		est->fit.soc_pct = saved.soc_pct;
@@ -182,12 +188,12 @@ static void start_from_voltage(struct pg_estimator *est, const struct pg_input *
 	    (!is_measured && pg_interpolate(fit->correction.shift_mv, pg_node_span(fit->soc_pct)) < 0))
 		state->correction = fit->correction;
 	pg_estimator_renew_model(est);
-	if (is_measured)
+	if (is_measured) {
 		adopt_fit(est, fit->soc_pct < FRESH_PCT ? LONG_LOAD_S : 0);
-	else
-		adopt_fit(est, BOOT_LOAD_S);
-	if (!is_measured)
-		match_voltage(est, fit->soc_pct, input->voltage_mv);
+		return;
+	}
+	adopt_fit(est, BOOT_LOAD_S);
+	match_voltage(est, fit->soc_pct, input->voltage_mv);
 }
 
 void pg_uncounted_start(struct pg_estimator *est, const struct pg_input *input, bool goes_on)
@@ -235,14 +241,13 @@ bool pg_uncounted_start_was_wrong(struct pg_estimator *est, s64 step_s)
 	       resumed_mv < pg_model_rest_mv(&est->model, HELD_FROM_PCT, PG_ONE);
 }
 
-/* A measured profile already has the board's curve, and inference then needs no steady load. */
+/* On a measured curve the inference is right by itself, and needs no steady load. */
 static bool is_time_to_fit(const struct pg_estimator *est, enum pg_log_event event)
 {
 	const struct pg_uncounted *state = &est->uncounted;
 	const struct pg_log *log = &est->log;
 
-	if (!event || est->has_sensor_fault || pg_profile_is_measured(est->model.profile) ||
-	    !pg_log_is_steady(log))
+	if (!event || est->has_sensor_fault || curve_is_measured(est) || !pg_log_is_steady(log))
 		return false;
 	return event == PG_LOG_ENDING || log->drawn_pct - state->fitted_drawn_pct >= FIT_EVERY_PCT ||
 	       log->elapsed_s - state->fitted_s >= log->elapsed_s / FIT_EVERY_SHARE;
