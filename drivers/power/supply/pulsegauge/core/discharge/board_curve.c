@@ -12,7 +12,10 @@
 #define TRUST_REACH_PCT		PG_FIX(20)
 /* Cells are sold with less charge than this, so one that had more came from its charger. */
 #define TOP_LEAST_PCT		PG_FIX(70)
+#define TOP_DOUBT_PCT		PG_FIX(10)
 #define TOP_KNOWN_AFTER_PCT	PG_FIX(50)
+/* Until then, this is the probability that the charger stopped where the discharge began. */
+#define TOP_IS_START		PG_FRAC(6, 10)
 /* At this slope, a small error in the charge matters as much as the curve's own. */
 #define STEEP_MV_PER_PCT	PG_FIX(20)
 
@@ -63,6 +66,14 @@ s64 pg_board_curve_trust(const struct pg_board_curve *curve)
 bool pg_board_curve_is_known(const struct pg_board_curve *curve)
 {
 	return pg_board_curve_trust(curve) > KNOWN_TRUST;
+}
+
+s64 pg_fit_likely_top_pct(const struct pg_fit *fit)
+{
+	s64 highness = pg_div(fit->began_pct - TOP_LEAST_PCT, TOP_DOUBT_PCT) + PG_ONE / 2;
+
+	return pg_lerp(PG_FULL_PCT, fit->began_pct,
+		       pg_mul(pg_clamp(highness, 0, PG_ONE), TOP_IS_START));
 }
 
 /*

@@ -74,6 +74,9 @@ s64 pg_board_curve_trust(const struct pg_board_curve *curve);
 /* Whether most of a discharge has been seen. */
 bool pg_board_curve_is_known(const struct pg_board_curve *curve);
 
+/* Where the charger probably stops, if @fit is of the first discharge that was ever seen. */
+s64 pg_fit_likely_top_pct(const struct pg_fit *fit);
+
 /* Sets @learned to @earlier with what @fit adds to it. */
 void pg_board_curve_learn(struct pg_board_curve *learned, const struct pg_board_curve *earlier,
 			  const struct pg_fit *fit);

@@ -5,7 +5,7 @@
 #define LEARNED_DROP_ERROR	PG_FRAC(8, 100)
 #define LEARNED_CHANGE_ERROR	PG_FRAC(10, 100)
 /* A gross error is nearly always a low reading, and one that was learned is gross no more. */
-#define GROSS_LOW_ODDS		PG_FRAC(1, 3)
+#define GROSS_LOW_ODDS		PG_FRAC(1, 10)
 #define GROSS_OTHER_ODDS	PG_FRAC(1, 100)
 #define NOISE_MV		PG_FIX(4)
 /* A load is never quite steady, so the voltage wanders, and points lie off their places. */

@@ -24,7 +24,7 @@
 #define USUAL_LOAD_ERROR	PG_FRAC(1, 4)
 #define USUAL_LOAD_HOLDS	PG_FRAC(9, 10)
 /* Boards often start on a cell that has just been charged, now and then by a timid charger. */
-#define CHARGED_SHARE		PG_FRAC(2, 3)
+#define CHARGED_SHARE		PG_FRAC(1, 2)
 #define CHARGED_ERROR_PCT	PG_FRAC(3, 2)
 #define TIMID_SHARE		PG_FRAC(1, 20)
 #define TIMID_ERROR_PCT		PG_FIX(12)

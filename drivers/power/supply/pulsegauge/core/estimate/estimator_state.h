@@ -62,7 +62,7 @@ enum pg_mode {
  * @earlier_usual_c: the board's usual load then
  * @anchor: and its charge
  * @correction: what the model needs to match the present discharge
- * @lean: what is added to the probability of a cobalt cell, for the model
+ * @likely_top_pct: a guess at where the charger stops, while that is not learned, or 0
  * @load_c: the present load, or 0 unless a fit has found it
  * @fitted_s: the log's time at the latest fit
  * @fitted_drawn_pct: and its drawn charge
@@ -79,7 +79,7 @@ struct pg_uncounted {
 	s64 earlier_usual_c;
 	struct pg_anchor anchor;
 	struct pg_correction correction;
-	s64 lean;
+	s64 likely_top_pct;
 	s64 load_c;
 	s64 fitted_s;
 	s64 fitted_drawn_pct;
@@ -182,12 +182,8 @@ struct pg_estimator {
 /* Makes the model that of the profile and the traits, without what the fits have found. */
 static inline void pg_estimator_plain_model(struct pg_estimator *est)
 {
-	int node;
-
 	pg_traits_apply(&est->model, &est->basis, &est->traits,
 			-est->dynamics.drive_c[PG_TERM_SLOW]);
-	for (node = 0; node < PG_NODES; node++)
-		est->model.shift_mv[node] += pg_mul(est->uncounted.lean, est->basis.cobalt_mv[node]);
 }
 
 static inline void pg_estimator_renew_model(struct pg_estimator *est)

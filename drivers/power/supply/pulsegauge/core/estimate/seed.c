@@ -21,7 +21,7 @@
 #define SERIES_ERROR		2
 
 /* Boards often start on a cell that has just been charged. */
-#define FULL_SHARE		PG_FRAC(2, 3)
+#define FULL_SHARE		PG_FRAC(1, 2)
 #define FULL_ERROR_PCT		PG_FRAC(2, 10)
 #define CHARGING_C		PG_FRAC(1, 50)
 #define SPREAD_STEP_PCT		4

@@ -20,8 +20,10 @@
 #define SAVED_WITHIN_PCT	PG_FIX(2)
 /* Below this a cell is not fresh from its charger, so its load has been on for a while. */
 #define FRESH_PCT		PG_FIX(95)
-#define BOOT_LOAD_S		PG_FIX(30)
 #define LONG_LOAD_S		PG_FIX(600)
+/* One voltage does not show the load, so the inference starts from a light one. */
+#define BOOT_LOAD_C		PG_FRAC(1, 20)
+#define BOOT_LOAD_S		PG_FIX(30)
 /* Where no pin tells, a charge may be going on if one was the last thing to happen. */
 #define LATELY_CHARGED		PG_FRAC(1, 10)
 /* A charge lifts the voltage by this much in this time, unless the charger holds it at the top. */
@@ -30,7 +32,7 @@
 #define HELD_FROM_PCT		PG_FIX(85)
 /* The error of an inferred charge grows to what the curve leaves, over this much charge. */
 #define ERROR_SPAN_PCT		PG_FIX(40)
-#define ERROR_MOST_PCT		PG_FIX(25)
+#define ERROR_MOST_PCT		PG_FIX(20)
 #define NEARBY_PCT		PG_FIX(8)
 #define FULL_ERROR_PCT		PG_ONE
 #define FULL_REACH_PCT		PG_FIX(30)
@@ -59,9 +61,8 @@ static struct pg_fit_prior prior_of(const struct pg_estimator *est, const struct
 	return (struct pg_fit_prior) {
 		.model = &est->model,
 		.cobalt_mv = est->basis.cobalt_mv,
-		.cobalt = cobalt + est->uncounted.lean,
-		.cobalt_error = pg_sqrt(pg_mul(cobalt, PG_ONE - cobalt) +
-					pg_square(est->uncounted.lean)),
+		.cobalt = cobalt,
+		.cobalt_error = pg_sqrt(pg_mul(cobalt, PG_ONE - cobalt)),
 		.resistance = pg_div(est->estimate.resistance, est->estimate.gain),
 		.resistance_error = pg_div(est->estimate.resistance_error, est->estimate.gain),
 		.cutoff_mv = pg_cell_mv(est->model.profile, input->settings->cutoff_uv),
@@ -150,6 +151,8 @@ static void correct_by_fit(struct pg_estimator *est, const struct pg_input *inpu
 	adopt_fit(est, newest->time_s);
 	match_voltage(est, fit->soc_pct, newest->voltage_mv);
 	pg_board_curve_learn(&state->learned, &state->earlier, fit);
+	if (state->likely_top_pct && !state->anchor.trust)
+		state->likely_top_pct = pg_fit_likely_top_pct(fit);
 }
 
 static bool saved_charge_stands(const struct pg_estimate *saved, const struct pg_fit *fit)
@@ -192,6 +195,10 @@ static void start_from_voltage(struct pg_estimator *est, const struct pg_input *
 		adopt_fit(est, fit->soc_pct < FRESH_PCT ? LONG_LOAD_S : 0);
 		return;
 	}
+	if (saved.soc_error_pct >= PG_FULL_PCT / 2)
+		state->likely_top_pct = pg_fit_likely_top_pct(fit);
+	if (!state->earlier_usual_c)
+		est->fit.load_c = min(fit->load_c, BOOT_LOAD_C);
 	adopt_fit(est, BOOT_LOAD_S);
 	match_voltage(est, fit->soc_pct, input->voltage_mv);
 }
@@ -201,12 +208,6 @@ void pg_uncounted_start(struct pg_estimator *est, const struct pg_input *input, 
 	struct pg_uncounted *state = &est->uncounted;
 	bool resumes;
 
-	/*
-	 * A figure that is too low stops the board early, and cannot rise again. One that is too
-	 * high is corrected as the voltage falls. So a doubtful family leans to the lower curve.
-	 */
-	state->lean = pg_square(est->traits.cobalt) - est->traits.cobalt;
-	pg_estimator_renew_model(est);
 	resumes = !goes_on && pg_input_or(input->sample, est->dynamics.charged > LATELY_CHARGED) &&
 		  pg_infer_resume_charge(&est->estimate, &est->dynamics, &est->model,
 					 input->voltage_mv);
@@ -379,7 +380,11 @@ void pg_uncounted_step(struct pg_estimator *est, const struct pg_input *input, s
 	pg_charge_detect_step(&est->charge_detect, &est->model, input->sample, &step);
 	update_error(est, input, step_s);
 	log_reading(est, input, step_s, step.moved_pct);
-	if (state->learned.top_pct && est->charge_detect.is_charging)
+	if (!est->charge_detect.is_charging)
+		return;
+	if (state->likely_top_pct)
+		state->likely_top_pct = PG_FULL_PCT;
+	if (state->learned.top_pct)
 		state->learned.top_pct = max(state->learned.top_pct, estimate->soc_pct);
 }
 

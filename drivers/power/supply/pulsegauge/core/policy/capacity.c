@@ -178,6 +178,8 @@ static void update_figures(struct pg_capacity *capacity, const struct pg_gauge *
 		capacity->full_pct = max(capacity->full_pct, est->estimate.soc_pct);
 	else if (est->uncounted.learned.top_pct)
 		capacity->full_pct = max(est->uncounted.learned.top_pct, PG_FULL_PCT / 2);
+	else if (est->uncounted.likely_top_pct && machine->status == PG_STATUS_DISCHARGING)
+		capacity->full_pct = est->uncounted.likely_top_pct;
 
 	if (may_jump && !empty->load_c)
 		empty->load_c = max(-gauge->mean_c, 0LL);
