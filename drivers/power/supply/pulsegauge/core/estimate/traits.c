@@ -19,7 +19,7 @@
 #define COBALT_BLEND_ERROR	PG_FRAC(18, 100)
 #define NICKEL_BLEND_ERROR	PG_FRAC(5, 100)
 /* Chargers differ by this much in where they leave a cell, which hardly moves its plateau. */
-#define CHARGER_ERROR_MV	PG_FIX(35)
+#define CHARGER_ERROR_MV	PG_FIX(30)
 #define CHARGER_GAIN_ERROR	PG_FRAC(3, 100)
 #define PLATEAU_PERCENT		30
 /* A load strands charge only near empty: fully below the first of these, and not above the next. */

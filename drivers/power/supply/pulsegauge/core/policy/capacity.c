@@ -58,20 +58,20 @@ static s64 stride_pct(s64 shown_pct, s64 target_pct, s64 moved_pct, s64 caught_u
 
 /*
  * The share of its lag that a falling figure makes up in a step. It cannot rise again, so
- * it follows an estimate from a label and the voltage no faster than that may err. But
- * it must arrive well before the end.
+ * it follows an estimate from a label no faster than that estimate may err. But it must
+ * arrive well before the end, which the voltage alone may show only late.
  */
 static s64 catch_up_share(const struct pg_capacity *capacity, const struct pg_estimator *est,
 			  s64 fallen_pct, s64 step_us)
 {
-	s64 share = pg_settled(step_us, CATCH_UP_US), error_pct = est->estimate.soc_error_pct;
+	s64 usual = pg_settled(step_us, CATCH_UP_US), share = usual;
+	s64 arrival = pg_settled(fallen_pct, capacity->target_pct / 4 + ARRIVAL_LEAST_PCT);
+	s64 error_pct = est->estimate.soc_error_pct;
 
-	if (est->mode != PG_MODE_INFERRING)
-		return share;
 	if (capacity->shown_pct - capacity->target_pct < 2 * error_pct &&
 	    est->run.age_s >= PG_PATIENCE_S && !pg_profile_is_measured(est->model.profile))
 		share = min(share, pg_settled(fallen_pct, error_pct));
-	return max(share, pg_settled(fallen_pct, capacity->target_pct / 4 + ARRIVAL_LEAST_PCT));
+	return max(share, est->mode == PG_MODE_INFERRING ? arrival : min(arrival, usual));
 }
 
 /* The one rule by which the figure follows its target. */

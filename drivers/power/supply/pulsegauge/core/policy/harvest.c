@@ -51,19 +51,29 @@ void pg_harvest_step(struct pg_harvest *harvest, const struct pg_gauge *gauge,
 {
 	const struct pg_estimate *estimate = &gauge->estimator.estimate;
 	struct pg_harvest_day *today = &harvest->today;
-	s64 gained_pct, given_pct;
+	s64 gained_pct, given_pct, counted_pct;
 
 	if (!pg_is_valid(gauge->sample.voltage_uv))
 		return;
 	gained_pct = harvest->last_pct < 0 ? 0 : pg_div(estimate->soc_pct - harvest->last_pct,
 							estimate->gain);
+	counted_pct = harvest->last_pct < 0 ? 0 :
+		      pg_charge_pct(&gauge->profile, gauge->counted_nc - harvest->last_counted_nc);
 	harvest->last_pct = estimate->soc_pct;
+	harvest->last_counted_nc = gauge->counted_nc;
 
 	given_pct = pg_clamp(harvested_pct(gauge, empty, load_nc, gained_pct), -PG_FULL_PCT,
 			    10 * PG_FULL_PCT);
 	harvest->harvested_nc = pg_clamp(harvest->harvested_nc + to_nc(gauge, given_pct), 0,
 					 S64_MAX / 2);
 	today->harvested_pct = pg_clamp(today->harvested_pct + given_pct, 0, DAY_MAX_PCT);
+	/*
+	 * On the first day the estimate corrects its first guess, which is no gain or loss. With
+	 * a sensor that sees only the load, it corrects the day's harvest too, which is one.
+	 */
+	if (!harvest->day_count && gauge->estimator.mode == PG_MODE_COUNTING &&
+	    !gauge->estimator.starts_anew && !pg_is_valid(load_nc))
+		gained_pct = counted_pct;
 	today->balance_pct = pg_clamp(today->balance_pct + gained_pct, -2 * PG_FULL_PCT,
 				      2 * PG_FULL_PCT);
 	today->dip_pct = max(today->dip_pct, -today->balance_pct);

@@ -22,6 +22,7 @@ struct pg_harvest {
 	s64 today_us;					/* its age */
 	s64 harvested_nc;				/* the total since the start */
 	s64 last_pct;					/* the charge at the last step, or -1 */
+	s64 last_counted_nc;				/* and all that had been counted then */
 };
 
 void pg_harvest_init(struct pg_harvest *harvest);
