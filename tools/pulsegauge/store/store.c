@@ -9,6 +9,7 @@
  */
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
@@ -260,7 +261,9 @@ static int commit_shunt_change(const struct device *device, json_t *session)
 int store_save(const struct device *device, bool only_if_due)
 {
 	bool critical = device_says(device, "capacity_level", "Critical");
+	double percent = fmin(device_number(device, "capacity"), PG_CRITICAL_PERCENT + 1);
 	json_t *session = load_session(device), *before = json_copy(session);
+	bool is_news;
 	int err;
 
 	if (!session) {
@@ -275,17 +278,22 @@ int store_save(const struct device *device, bool only_if_due)
 	if (!json_is_true(json_object_get(session, "keep_state")) &&
 	    !device_says(device, "gauge/method", "none")) {
 		err |= save_state(device, STORE_RUNNING);
-		/* A battery that has just become critical may not last until a clean shutdown. */
+		/*
+		 * A critical battery may not last until a clean shutdown, and its last few per
+		 * cent teach the most.
+		 */
+		is_news = json_is_false(json_object_get(session, "critical")) ||
+			  percent < json_number_value(json_object_get(session, "percent"));
 		if (!only_if_due ||
 		    uptime_s() >= json_number_value(json_object_get(session, "due_s")) ||
-		    (critical && json_is_false(json_object_get(session, "critical")) &&
-		     uptime_s() > FIRST_SAVE_S)) {
+		    (critical && is_news && uptime_s() > FIRST_SAVE_S)) {
 			err |= save_state(device, STORE_LASTING);
 			json_object_set_new(session, "due_s", json_real(uptime_s() + SAVE_EVERY_S));
 			json_object_set_new(session, "found_store", json_true());
 		}
 	}
 	json_object_set_new(session, "critical", json_boolean(critical));
+	json_object_set_new(session, "percent", json_real(percent));
 	if (!json_equal(session, before))
 		err |= store_write_json(device, STORE_RUNNING, "session.json", session);
 	json_decref(before);
