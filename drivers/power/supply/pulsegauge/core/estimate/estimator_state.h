@@ -55,12 +55,16 @@ enum pg_mode {
 	PG_MODE_COUNTING,
 };
 
+/* What was known when the present load began. */
+struct pg_before_load {
+	struct pg_board_curve learned;
+	s64 usual_c;
+	struct pg_anchor anchor;
+};
+
 /**
  * struct pg_uncounted - the estimator's state while nothing counts the charge
  * @learned: the board's curve as all fits so far have found it, which is stored
- * @earlier: the same from before the present load began
- * @earlier_usual_c: the board's usual load then
- * @anchor: and its charge
  * @correction: what the model needs to match the present discharge
  * @likely_top_pct: a guess at where the charger stops, while that is not learned, or 0
  * @load_c: the present load, or 0 unless a fit has found it
@@ -75,9 +79,6 @@ enum pg_mode {
  */
 struct pg_uncounted {
 	struct pg_board_curve learned;
-	struct pg_board_curve earlier;
-	s64 earlier_usual_c;
-	struct pg_anchor anchor;
 	struct pg_correction correction;
 	s64 likely_top_pct;
 	s64 load_c;
@@ -109,6 +110,7 @@ struct pg_uncounted {
  * @dynamics: the load's history
  * @bank: the hypotheses, while counting
  * @log: the present discharge, while inferring
+ * @before: what was known before it
  * @fit: the latest fit of it
  * @workspace: and the room for the next
  * @motion: what the bank has not yet been told
@@ -152,6 +154,7 @@ struct pg_estimator {
 		struct pg_bank bank;
 		struct {
 			struct pg_log log;
+			struct pg_before_load before;
 			struct pg_fit fit;
 			struct pg_fit_workspace workspace;
 		};

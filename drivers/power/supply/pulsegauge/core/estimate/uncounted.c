@@ -66,9 +66,9 @@ static struct pg_fit_prior prior_of(const struct pg_estimator *est, const struct
 		.resistance = pg_div(est->estimate.resistance, est->estimate.gain),
 		.resistance_error = pg_div(est->estimate.resistance_error, est->estimate.gain),
 		.cutoff_mv = pg_cell_mv(est->model.profile, input->settings->cutoff_uv),
-		.usual_c = est->uncounted.earlier_usual_c,
-		.learned = &est->uncounted.earlier,
-		.anchor = &est->uncounted.anchor,
+		.usual_c = est->before.usual_c,
+		.learned = &est->before.learned,
+		.anchor = &est->before.anchor,
 	};
 }
 
@@ -84,11 +84,10 @@ static void clear_log(struct pg_estimator *est)
 static void set_anchor(struct pg_estimator *est, const struct pg_input *input, s64 trust)
 {
 	const struct pg_log_point *first = est->log.points;
-	struct pg_uncounted *state = &est->uncounted;
 
-	state->earlier = state->learned;
-	state->earlier_usual_c = pg_mul(input->usual_c, est->estimate.gain);
-	state->anchor = (struct pg_anchor) {
+	est->before.learned = est->uncounted.learned;
+	est->before.usual_c = pg_mul(input->usual_c, est->estimate.gain);
+	est->before.anchor = (struct pg_anchor) {
 		.soc_pct = est->estimate.soc_pct + est->log.drawn_pct - first->drawn_pct,
 		.soc_error_pct = est->estimate.soc_error_pct,
 		.trust = trust,
@@ -150,8 +149,8 @@ static void correct_by_fit(struct pg_estimator *est, const struct pg_input *inpu
 	pg_estimator_renew_model(est);
 	adopt_fit(est, newest->time_s);
 	match_voltage(est, fit->soc_pct, newest->voltage_mv);
-	pg_board_curve_learn(&state->learned, &state->earlier, fit);
-	if (state->likely_top_pct && !state->anchor.trust)
+	pg_board_curve_learn(&state->learned, &est->before.learned, fit);
+	if (state->likely_top_pct && !est->before.anchor.trust)
 		state->likely_top_pct = pg_fit_likely_top_pct(fit);
 }
 
@@ -176,7 +175,7 @@ static void start_from_voltage(struct pg_estimator *est, const struct pg_input *
 	set_anchor(est, input, 0);
 	fit_log(est, input);
 	if (saved_charge_stands(&saved, fit)) {
-		state->anchor.trust = SAVED_TRUST;
+		est->before.anchor.trust = SAVED_TRUST;
 		fit_log(est, input);
 		est->fit.soc_pct = saved.soc_pct;
 		est->fit.soc_error_pct = min(saved.soc_error_pct, fit->soc_error_pct);
@@ -197,7 +196,7 @@ static void start_from_voltage(struct pg_estimator *est, const struct pg_input *
 	}
 	if (saved.soc_error_pct >= PG_FULL_PCT / 2)
 		state->likely_top_pct = pg_fit_likely_top_pct(fit);
-	if (!state->earlier_usual_c)
+	if (!est->before.usual_c)
 		est->fit.load_c = min(fit->load_c, BOOT_LOAD_C);
 	adopt_fit(est, BOOT_LOAD_S);
 	match_voltage(est, fit->soc_pct, input->voltage_mv);
@@ -222,6 +221,7 @@ void pg_uncounted_start(struct pg_estimator *est, const struct pg_input *input, 
 		.high_mv = input->voltage_mv + input->voltage_mv / 512,
 	};
 	clear_log(est);
+	set_anchor(est, input, PG_ONE);
 	if (!goes_on && !resumes)
 		start_from_voltage(est, input);
 }
@@ -276,7 +276,7 @@ static void log_reading(struct pg_estimator *est, const struct pg_input *input, 
 	state->unlogged_s = 0;
 	if (event == PG_LOG_LOAD_CHANGED) {
 		state->load_c = 0;
-		if (est->log.drawn_pct - state->anchor.drawn_pct > ONSET_PCT)
+		if (est->log.drawn_pct - est->before.anchor.drawn_pct > ONSET_PCT)
 			set_anchor(est, input, PG_ONE);
 	} else if (is_time_to_fit(est, event)) {
 		correct_by_fit(est, input);
