@@ -315,6 +315,25 @@ Test(voltage_only, cell_that_a_charger_holds_is_full_whatever_the_adc_reads)
 	}
 }
 
+Test(voltage_only, board_that_starts_on_its_charger_is_full_and_one_on_a_light_load_is_not)
+{
+	int is_held;
+
+	for (is_held = 0; is_held < 2; is_held++) {
+		struct sim_board *board = adc_board("lipo", PG_LIPO, 10, -10000);
+		struct history history;
+
+		board->world.source.term_na = 0;
+		if (is_held)
+			plug(board, 1000, 4200000);
+		sim_board_boot(board);
+		watch(board, &history);
+		sim_board_run(board, SIM_DAY);
+		cr_expect_eq(history.was_full, is_held);
+		cr_expect_eq(board->report.status, is_held ? PG_STATUS_FULL : PG_STATUS_DISCHARGING);
+	}
+}
+
 Test(voltage_only, long_idle_time_is_not_part_of_the_outage_after_it)
 {
 	struct sim_board *board = adc_board("li-ion", PG_LI_ION, 0, 0);

@@ -10,10 +10,13 @@
 /* Above this charge, the voltage of a cell that takes this much more rises unless it is held. */
 #define FLOATING_PCT		PG_FIX(90)
 #define HELD_PCT		PG_FIX(4)
-/* A charger's taper is over once it has held the voltage this well, for this long, this near the top. */
+/* A taper is over once the voltage has been held this well, this long and this near the top. */
 #define HELD_MV			PG_FIX(6)
 #define HELD_US			(45 * PG_MINUTE_US)
 #define HELD_ABOVE		PG_FRAC(39, 40)
+/* A light load sinks as slowly, so with no sign of a charger it takes more. */
+#define UNPROVEN_ABOVE		PG_FRAC(79, 80)
+#define UNPROVEN_SLOWER		4
 #define SWITCHED_FULL_PCT	PG_FIX(80)
 #define UNSEEN_END_PCT		PG_FIX(6)
 #define TAPER_WINDOW_US		(2 * PG_MINUTE_US)
@@ -139,27 +142,33 @@ static bool has_settled(struct pg_charge_end *end, const struct pg_gauge *gauge,
 
 /*
  * With no current sensor, a voltage that stays at the top is a charger's. The ADC may be
- * a per cent or two off, so the estimate alone need never get there. A light load sinks
- * as slowly, so a pin or the charge before must show that there is a charger.
+ * a per cent or two off, so the estimate alone need never get there.
  */
 static void watch_hold(struct pg_charge_end *end, const struct pg_gauge *gauge,
 		       const struct pg_charge_progress *progress)
 {
-	s64 top_mv = pg_from_milli(gauge->profile.full_uv);
-	bool has_source = pg_input_or(&gauge->sample, progress->was_charging || end->held_us);
+	bool is_charged = pg_input_or(&gauge->sample, progress->was_charging);
+	s64 step_us = min(gauge->sample.step_us, HELD_US), moved_mv = gauge->mean_mv - end->held_mv;
+	s64 least_mv;
 
-	if (!has_source || progress->is_held_back || gauge->mean_mv < pg_mul(top_mv, HELD_ABOVE)) {
+	if (is_charged)
+		end->holder = PG_HOLDER_CHARGER;
+	else if (pg_input_is_absent(&gauge->sample) || (end->held_us && moved_mv < -HELD_MV))
+		end->holder = PG_HOLDER_NONE;
+	least_mv = pg_mul(pg_from_milli(gauge->profile.full_uv),
+			  end->holder == PG_HOLDER_CHARGER ? HELD_ABOVE : UNPROVEN_ABOVE);
+
+	if (end->holder == PG_HOLDER_NONE || progress->is_held_back || gauge->mean_mv < least_mv ||
+	    gauge->averaged_us < PG_MINUTE_US || pg_abs(moved_mv) > HELD_MV) {
 		end->held_us = 0;
-	} else if (!end->held_us || pg_abs(gauge->mean_mv - end->held_mv) > HELD_MV) {
-		end->held_us = gauge->mean_mv > end->held_mv || pg_input_is_present(&gauge->sample) ||
-			       progress->was_charging;
 		end->held_mv = gauge->mean_mv;
 	} else if (end->held_us < HELD_US) {
-		end->held_us += min(gauge->sample.step_us, HELD_US);
+		end->held_us += end->holder == PG_HOLDER_CHARGER ? step_us : step_us / UNPROVEN_SLOWER;
 		end->is_complete = end->held_us >= HELD_US;
 		end->fills_cell = true;
 	}
-	end->is_tapering = end->held_us && end->held_us < HELD_US &&
+	end->is_tapering = end->holder == PG_HOLDER_CHARGER && gauge->mean_mv >= least_mv &&
+			   !progress->is_held_back && end->held_us < HELD_US &&
 			   gauge->estimator.charge_detect.is_charging;
 }
 

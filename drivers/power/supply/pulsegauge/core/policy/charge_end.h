@@ -20,6 +20,13 @@ struct pg_charge_progress {
 	bool was_charging;	/* the status is Charging */
 };
 
+/* What holds a voltage at the top. */
+enum pg_holder {
+	PG_HOLDER_UNKNOWN,	/* it has been there since the start */
+	PG_HOLDER_CHARGER,	/* a pin or the charge before shows that */
+	PG_HOLDER_NONE,		/* it has sunk since, or a pin says that there is no source */
+};
+
 /**
  * struct pg_charge_end - the verdicts, and then what they rest on; all zeros is a valid start
  * @is_complete: the charge is over as of this step, although current may still flow
@@ -37,7 +44,8 @@ struct pg_charge_progress {
  * @window_c: the mean current in it
  * @earlier_c: and in the window before, or 0
  * @held_mv: with no current sensor, a voltage at the top
- * @held_us: how long a charger has held it, or 0
+ * @held_us: how long it has been held
+ * @holder: and by what
  * @is_flat: the timer is that of a precharge
  * @charging_us: the safety timer, which runs while current flows
  * @filled_pct: the charge put in on the plateau, or into a nickel cell with its losses
@@ -60,6 +68,7 @@ struct pg_charge_end {
 	s64 earlier_c;
 	s64 held_mv;
 	s64 held_us;
+	enum pg_holder holder;
 	bool is_flat;
 	s64 charging_us;
 	s64 filled_pct;
