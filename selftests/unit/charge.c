@@ -290,3 +290,25 @@ Test(supervisor, tiny_cell_never_oscillates)
 		expect_between(board->world.boots, 0, 2);
 	}
 }
+
+/* A measurement that has just been taken keeps the routine ones from falling due. */
+static void put_off_routine_pulses(struct sim_board *board)
+{
+	board->manager.pulse.since_us = 0;
+}
+
+Test(supervisor, resistance_is_measured_again_when_the_load_switch_opens)
+{
+	struct sim_board *board = rig_scene_tiny(35000LL * SIM_PPM);
+	s64 attempts;
+
+	sim_board_boot(board);
+	sim_board_run(board, 10 * SIM_SECOND);
+	cr_assert(board->decisions.load_on);
+	attempts = board->manager.pulse.attempts;
+	board->observe = put_off_routine_pulses;
+	board->world.load.base_na = 11000;
+	sim_board_run(board, SIM_HOUR);
+	cr_assert(!board->decisions.load_on);
+	cr_expect_gt(board->manager.pulse.attempts, attempts);
+}

@@ -221,11 +221,18 @@ static void vary_load(struct sim_board *board)
 
 Test(status, voltage_and_current_from_different_moments_are_no_reversed_sensor)
 {
-	struct sim_board *board = li_ion_board(2600, 95, 500);
+	int run;
 
-	board->current_sense = SIM_CURRENT_INSTANT;
-	board->tamper = delay_every_other_voltage;
-	board->observe = vary_load;
-	sim_board_boot(board);
-	sim_board_run(board, 4 * SIM_HOUR);
+	/* A streak of chance disagreements is rare, so it takes many discharges to meet one. */
+	for (run = 0; run < 30; run++) {
+		struct sim_board *board = li_ion_board(2600, 95, 500);
+
+		earlier_uv = 0;
+		board->world.seed += run;
+		board->current_sense = SIM_CURRENT_INSTANT;
+		board->tamper = delay_every_other_voltage;
+		board->observe = vary_load;
+		sim_board_boot(board);
+		sim_board_run(board, 4 * SIM_HOUR);
+	}
 }

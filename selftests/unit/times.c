@@ -21,7 +21,7 @@ static struct sim_board *ups_board(bool has_sensor)
 static double true_left_s(const struct sim_board *board, double end_percent)
 {
 	return (sim_board_true_percent(board) - end_percent) * 20 * 3600 /
-	       (double)(board->world.load.base_na / SIM_MA);
+	       ((double)board->world.load.base_na / SIM_MA);
 }
 
 static void expect_sane(s64 time_sec, double truth_s)

@@ -56,7 +56,8 @@ static struct run run_down(struct sim_board *board, double whole)
 		run.lowest = min(run.lowest, seen[i].capacity_percent);
 		run.said_charging |= i > 1 && seen[i].status == PG_STATUS_CHARGING;
 	}
-	run.time_ratio = (double)seen[run.minutes / 2].empty_in_avg_sec / (30.0 * run.minutes);
+	i = run.minutes / 2;
+	run.time_ratio = (double)seen[i].empty_in_avg_sec / (30.0 * run.minutes);
 	return run;
 }
 
@@ -107,7 +108,7 @@ Test(voltage_only, first_discharge_is_usable_and_the_second_is_right)
 			  "make %zu: error %.1f, covered %.0f", i, second.error, second.covered);
 		expect_between(second.time_ratio, 0.85, 1.15);
 	}
-	expect_between(first_sum / ARRAY_SIZE(makes), 0, 7);
+	expect_between(first_sum / (double)i, 0, 7);
 }
 
 Test(voltage_only, boot_half_way_finds_its_place_on_the_learned_curve)
@@ -345,4 +346,19 @@ Test(voltage_only, long_idle_time_is_not_part_of_the_outage_after_it)
 	run = run_down(board, 100);
 	expect_between(run.error, 0, 7);
 	expect_between(run.time_ratio, 0.7, 1.3);
+}
+
+Test(voltage_only, source_that_only_carries_the_load_does_not_make_the_cell_full)
+{
+	struct sim_board *board = adc_board("lipo", PG_LIPO, 300, 0);
+	struct history history;
+
+	board->senses_input = true;
+	sim_cell_set_soc(&board->world.cell, 600000);
+	plug(board, 300, 4200000);
+	sim_board_boot(board);
+	watch(board, &history);
+	sim_board_run(board, SIM_DAY);
+	expect_between(sim_board_true_percent(board), 55, 65);
+	cr_expect(!history.was_full);
 }
