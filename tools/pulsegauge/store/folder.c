@@ -96,7 +96,8 @@ static bool is_from_unwired_replay(const char *folder)
 	struct pg_codec codec;
 
 	free(path);
-	return size > 0 && !pg_codec_begin_read(&codec, bytes, size, "PGST", UNWIRED_STATE_VERSION) &&
+	return size > 0 &&
+	       !pg_codec_begin_read(&codec, bytes, size, PG_STATE_MAGIC, UNWIRED_STATE_VERSION) &&
 	       !folder_has(folder, "lowest.json") && !folder_has(folder, "shunt.json");
 }
 

@@ -14,7 +14,6 @@
 #define CAPACITY_MAX_UAH	(PG_CAPACITY_MAX_NC / PG_UAH_NC)
 #define BATTERY_MIN_UV	100000
 #define BATTERY_MAX_UV	(PG_CELLS_MAX * PG_CELL_MAX_UV)
-/* The usual pair of protection transistors, and the largest cell that one pair serves. */
 
 struct battery {
 	struct device *dev;

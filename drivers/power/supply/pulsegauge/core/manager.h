@@ -143,6 +143,7 @@ const char *pg_manager_set_profile(struct pg_manager *manager, const struct pg_p
 
 /* What has been learned, as a checksummed blob that is tied to its profile. Returns its size. */
 #define PG_STATE_BYTES_MAX	2048
+#define PG_STATE_MAGIC		"PGST"
 size_t pg_state_encode(const struct pg_manager *manager, u8 *out);
 
 /* Returns what is wrong, or NULL. After a fault, @manager is as it was. */

@@ -2,7 +2,6 @@
 #include "core/math/codec.h"
 #include "manager.h"
 
-#define STATE_MAGIC	"PGST"
 #define STATE_VERSION	3
 
 #define CHARGE_MAX_NC	(10 * PG_CAPACITY_MAX_NC)
@@ -113,7 +112,7 @@ size_t pg_state_encode(const struct pg_manager *manager, u8 *out)
 	struct pg_codec codec;
 	size_t i;
 
-	pg_codec_begin_write(&codec, out, PG_STATE_BYTES_MAX, STATE_MAGIC, STATE_VERSION);
+	pg_codec_begin_write(&codec, out, PG_STATE_BYTES_MAX, PG_STATE_MAGIC, STATE_VERSION);
 	pg_codec_s64(&codec, &value);
 	for (field = fields; field < fields + ARRAY_SIZE(fields); field++) {
 		for (i = 0; i < field->size / sizeof(s64); i++) {
@@ -129,7 +128,7 @@ const char *pg_state_restore(struct pg_manager *manager, const u8 *in, size_t si
 {
 	struct pg_load_model *load = &manager->counter.load;
 	struct pg_codec codec, at_fields;
-	const char *fault = pg_codec_begin_read(&codec, in, size, STATE_MAGIC, STATE_VERSION);
+	const char *fault = pg_codec_begin_read(&codec, in, size, PG_STATE_MAGIC, STATE_VERSION);
 	s64 identity = 0;
 
 	if (fault)

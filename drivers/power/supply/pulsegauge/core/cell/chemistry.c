@@ -8,6 +8,7 @@
 #define CHARGE_HOT_MDEGC	45000
 /* A high-voltage cell's curve is the usual one up to this state of charge. */
 #define RAISED_FROM_PERCENT	45
+/* The usual pair of protection transistors, and the largest cell that one pair serves. */
 #define PROTECTION_UOHM		50000
 #define PROTECTED_NC		(2000000LL * PG_UAH_NC)
 
