@@ -3,11 +3,11 @@
 
 include $(dir $(lastword $(MAKEFILE_LIST)))../tools/Makefile
 
-PG_CPPFLAGS += $(addprefix -I$(TOP)/,tools/companion selftests/rig selftests/companion) \
+PG_CPPFLAGS += $(addprefix -I$(TOP)/,tools/companion selftests selftests/rig selftests/companion) \
 	-DSOURCE_DIRECTORY='"$(TOP)"' -DBUILD_DIRECTORY='"$(TOP)/build"'
 
 COMMON_OBJECTS := $(filter-out %/main.o,$(TOOL_OBJECTS)) $(CORE_OBJECTS) $(SIM_OBJECTS) \
-	$(call objects,selftests/rig/*.c tools/companion/*.c)
+	$(call objects,selftests/rig/*.c selftests/lives/*.c tools/companion/*.c)
 CHIP_OBJECTS := $(call objects,selftests/companion/*.c)
 
 CIRCUIT := $(TOP)/build/companion-circuit.txt

@@ -13,6 +13,8 @@ int bench_companion(const char *image);
 int bench_count(const char *data);
 int bench_cycles(const char *unused);
 int bench_january(const char *data);
+int bench_life(const char *seed_or_path);
+int bench_lives(const char *number);
 int bench_pulse(const char *unused);
 
 /* These write an input to standard output. */

@@ -78,6 +78,7 @@ int main(int argc, char **argv)
 		{ "companion", 1, bench_companion }, { "count", 1, bench_count },
 		{ "cycles", 0, bench_cycles },
 		{ "january", 1, bench_january }, { "pulse", 0, bench_pulse },
+		{ "life", 1, bench_life }, { "lives", 1, bench_lives },
 		{ "capture", 0, NULL, write_capture }, { "log", 2, NULL, write_log },
 		{ "rows", 2, NULL, write_rows }, { "wakeup", 1, NULL, write_wakeup },
 	};

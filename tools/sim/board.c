@@ -196,21 +196,30 @@ void sim_board_run(struct sim_board *board, s64 length_us)
 			step_board(board, &(struct pg_readings) {});
 }
 
+void sim_board_fall_asleep(struct sim_board *board)
+{
+	step_board(board, &(struct pg_readings) { .suspending = true });
+	board->world.host_asleep = true;
+}
+
+void sim_board_wake(struct sim_board *board, s64 asleep_us)
+{
+	board->world.host_asleep = false;
+	if (board->config.counter.events == PG_EVENTS_RESUME)
+		pg_counts_add_event(&board->counts, board->world.time_us, 0);
+	step_board(board, &(struct pg_readings) { .sample.asleep_us = asleep_us });
+}
+
 void sim_board_suspend(struct sim_board *board, s64 length_us)
 {
 	struct pg_counts awake;
 
-	step_board(board, &(struct pg_readings) { .suspending = true });
+	sim_board_fall_asleep(board);
 	awake = board->counts;
-	board->world.host_asleep = true;
 	wait_us(board, length_us);
-	board->world.host_asleep = false;
-
 	if (!board->config.counter.counts_asleep)
 		board->counts = awake;
-	if (board->config.counter.events == PG_EVENTS_RESUME)
-		pg_counts_add_event(&board->counts, board->world.time_us, 0);
-	step_board(board, &(struct pg_readings) { .sample.asleep_us = length_us });
+	sim_board_wake(board, length_us);
 }
 
 void sim_board_off(struct sim_board *board, s64 length_us)

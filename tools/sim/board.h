@@ -82,6 +82,10 @@ void sim_board_kick(struct sim_board *board);
 void sim_board_run(struct sim_board *board, s64 length_us);
 void sim_board_suspend(struct sim_board *board, s64 length_us);
 
+/* The two ends of a suspend, for a caller that lets the time pass by itself. */
+void sim_board_fall_asleep(struct sim_board *board);
+void sim_board_wake(struct sim_board *board, s64 asleep_us);
+
 /* Lets time pass with no driver, and its outputs at their levels for that. */
 void sim_board_off(struct sim_board *board, s64 length_us);
 

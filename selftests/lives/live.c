@@ -1,0 +1,531 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Plays the events of a life, and the parts of the kernel, udev and the owner in them. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "run.h"
+
+#define SHUTDOWN_US		(20 * SIM_SECOND)
+/* A board with a cut starts this long after its source is back, and any other when the owner comes. */
+#define RESTART_US		(10 * SIM_SECOND)
+#define OWNER_COMES_US		(10 * SIM_MINUTE)
+#define SLICE_US		(5 * SIM_SECOND)
+#define UNWATCHED_SLICE_US	SIM_MINUTE
+#define LAPSE_US		(2 * SIM_MINUTE)
+#define CLOUD_US		(7 * SIM_MINUTE)
+#define DRAIN_MOST_US		(30 * SIM_DAY)
+#define WEATHER_MDEGC_PER_MIN	500
+#define RECOVERY_US		(15 * SIM_MINUTE)
+#define COMPARED_US		(5 * SIM_MINUTE)
+#define LEARNING_HARM_POINTS	3
+
+static s64 now_us(const struct run *run)
+{
+	return run->board.world.time_us;
+}
+
+static void trace_state(struct run *run, s64 voltage_uv)
+{
+	static const char *const statuses[] = { "Unknown", "Charging", "Discharging", "Not charging",
+						"Full" };
+	static const char *const powers[] = { "on", "asleep", "shutting down", "off" };
+	const struct sim_board *board = &run->board;
+	const struct pg_report *report = &board->report;
+
+	if (report->status == run->traced.status && report->health == run->traced.health &&
+	    report->sensor_fault == run->traced.sensor_fault && run->power_us <= run->traced_us &&
+	    report->level == run->traced.level && now_us(run) < run->traced_us + 10 * SIM_MINUTE)
+		return;
+	run->traced = *report;
+	run->traced_us = now_us(run);
+	fprintf(run->trace,
+		"%9.0f s  %.3f V %+.3f C %5.1f %%, %s | %3d %% +-%-2d (soc %.0f) %s, fault %s, charger %s\n",
+		(double)now_us(run) / 1e6, (double)voltage_uv / 1e6 / run->spec->cells,
+		(double)board->world.current_na / run_1c_na(run),
+		(double)sim_cell_soc_ppm(&board->world.cell) / 1e4,
+		board->world.switched_on || run->power ? powers[run->power] : "load off",
+		report->capacity_percent, report->margin_percent, (double)report->soc_ppm / 1e4,
+		report->present ? statuses[report->status] : "absent",
+		pg_sensor_fault_names[report->sensor_fault],
+		board->decisions.charge.enabled ? "on" : "off");
+}
+
+static void set_power(struct run *run, enum run_power power)
+{
+	run->power = power;
+	run->power_us = now_us(run);
+	run->board.world.switched_on = power == POWER_ON || power == POWER_SHUTTING_DOWN;
+}
+
+static void write_settings(struct run *run)
+{
+	struct pg_user_settings settings = pg_manager_settings(&run->board.manager);
+
+	settings.charge = run->limits;
+	settings.alert_percent = run->shutdown_percent;
+	pg_manager_set_settings(&run->board.manager, &settings);
+	sim_board_kick(&run->board);
+}
+
+static void save_state(struct run *run)
+{
+	run->state_size = pg_state_encode(&run->board.manager, run->state);
+	run->saved_uevents = run->board.uevents;
+}
+
+static void boot(struct run *run)
+{
+	set_power(run, POWER_ON);
+	sim_world_run(&run->board.world, now_us(run));
+	run->watch.sudden_us = now_us(run);
+	run->limits.behaviour = PG_BEHAVIOUR_AUTO;
+	sim_board_boot(&run->board);
+	if (run->state_size && pg_state_restore(&run->board.manager, run->state, run->state_size))
+		run_break(run, COMES_BACK, EXCUSE_NONE, "its own saved state is refused");
+	write_settings(run);
+}
+
+static void halt(struct run *run)
+{
+	if (run->power != POWER_OFF) {
+		save_state(run);
+		sim_board_off(&run->board, 0);
+	}
+	set_power(run, POWER_OFF);
+}
+
+/* The pins float, and the board's resistors pull them to where only a chip charges. */
+static void lose_power(struct run *run)
+{
+	struct sim_source *source = &run->board.world.source;
+
+	source->enabled = source->kind == SIM_SOURCE_CHARGER;
+	source->setting_ppm = SIM_PPM;
+	source->connected = true;
+	set_power(run, POWER_OFF);
+}
+
+static void follow_power(struct run *run, bool has_died)
+{
+	const struct sim_board *board = &run->board;
+	s64 wait_us = run->spec->cut ? RESTART_US : OWNER_COMES_US;
+	bool has_source = sim_source_strength_ppm(&board->world.source, now_us(run)) > 0;
+
+	if (!has_source)
+		run->fed_us = now_us(run);
+	if (has_died) {
+		lose_power(run);
+	} else if (run->power == POWER_ON && board->decisions.power_off) {
+		promises_check_stop(run);
+		set_power(run, POWER_SHUTTING_DOWN);
+	} else if (run->power == POWER_SHUTTING_DOWN && now_us(run) >= run->power_us + SHUTDOWN_US) {
+		halt(run);
+	} else if (run->power == POWER_OFF && now_us(run) > max(run->fed_us, run->power_us) + wait_us) {
+		boot(run);
+	} else if (run->power == POWER_ON && board->uevents != run->saved_uevents) {
+		save_state(run);
+	}
+	run->has_stopped |= run->power != POWER_ON || !board->world.switched_on;
+}
+
+/* Lets time pass up to the gauge's next step, but no further than @until_us. */
+static void pass_slice(struct run *run, s64 until_us)
+{
+	struct sim_board *board = &run->board;
+	struct sim_world *world = &board->world;
+	bool runs = run->power == POWER_ON || run->power == POWER_SHUTTING_DOWN;
+	s64 length_us = min(until_us - now_us(run), runs ? SLICE_US : UNWATCHED_SLICE_US);
+	s64 most_mdegc, voltage_uv;
+	bool has_died;
+
+	/* A board dies at the end of a burst, so the voltage is also looked at just before one ends. */
+	if (runs)
+		length_us = min3(length_us, max(board->due_us - now_us(run), 1LL),
+				 sim_load_next_change_us(&world->load, now_us(run) + 1) - 1 - now_us(run));
+	if (run->fault.what == FAULT_ENABLE_INVERTED)
+		world->source.enabled = !board->decisions.charge.enabled;
+	if (run->has_no_cell)
+		world->source.enabled = false;
+	if (run->fault.what == FAULT_ENABLE_INVERTED)
+		world->source.setting_ppm = SIM_PPM;
+	most_mdegc = WEATHER_MDEGC_PER_MIN * length_us / SIM_MINUTE + 1;
+	world->ambient_mdegc += clamp(run->weather_mdegc - world->ambient_mdegc, -most_mdegc,
+				      most_mdegc);
+	if (runs)
+		sim_board_run(board, length_us);
+	else
+		sim_world_run(world, now_us(run) + length_us);
+	voltage_uv = world->cells * sim_cell_voltage_uv(&world->cell, world->current_na);
+	run->limits.behaviour = board->manager.charger.user_limits.behaviour;
+	has_died = promises_check(run, voltage_uv);
+	if (run->trace)
+		trace_state(run, voltage_uv);
+	if (run->power != POWER_ASLEEP)
+		follow_power(run, has_died);
+}
+
+static void pass(struct run *run, s64 length_us)
+{
+	s64 until_us = now_us(run) + length_us;
+
+	while (now_us(run) < until_us)
+		pass_slice(run, until_us);
+}
+
+static void set_source(struct run *run, double strength)
+{
+	struct sim_source *source = &run->board.world.source;
+	s64 strength_ppm = (s64)(fmin(strength, 1) * 1e6), before_ppm = source->strength_ppm;
+
+	source->strength_ppm = strength_ppm;
+	if (strength_ppm < before_ppm && now_us(run) > run->watch.drained_us + 5 * SIM_MINUTE)
+		run->watch.sudden_us = now_us(run);
+	/* The pin has an interrupt. */
+	if (run->spec->pin && run->power == POWER_ON && !strength_ppm != !before_ppm)
+		sim_board_kick(&run->board);
+}
+
+static void flicker(struct run *run, const struct life_event *event, s64 until_us)
+{
+	while (now_us(run) < until_us) {
+		set_source(run, 1);
+		pass(run, (s64)(event->size * 1e6));
+		set_source(run, 0);
+		pass(run, (s64)(event->other * 1e6));
+	}
+}
+
+static void shine(struct run *run, const struct life_event *event, s64 until_us)
+{
+	struct sim_world *world = &run->board.world;
+
+	world->source.sunny = true;
+	while (now_us(run) < until_us) {
+		bool is_shaded = (double)sim_uniform_ppm(&world->seed) < event->other * 1e6;
+
+		set_source(run, event->size * (is_shaded ? 0.15 : 1));
+		pass(run, sim_scale(2 * CLOUD_US, sim_uniform_ppm(&world->seed), SIM_PPM));
+	}
+	world->source.sunny = false;
+}
+
+/* While no current flows, the gauge reads only every two minutes, so that months take no longer. */
+static void stand_by(struct run *run, const struct life_event *event, s64 until_us)
+{
+	struct sim_world *world = &run->board.world;
+	struct sim_cell *cell = &world->cell;
+	double from_ppm = (double)cell->fade_ppm, from_resistance = (double)cell->resistance_ppm;
+	s64 from_us = now_us(run), soc_ppm;
+	double lost;
+
+	set_source(run, 1);
+	while (now_us(run) < until_us) {
+		if (run->power != POWER_ON || run->board.decisions.next_us < SIM_SECOND ||
+		    now_us(run) < from_us + SIM_HOUR ||
+		    fabs((double)world->current_na) > run_1c_na(run) / 500) {
+			/* A link that carries its load at ten readings a second gets two days. */
+			if (world->source.kind == SIM_SOURCE_LINK && now_us(run) > from_us + 2 * SIM_DAY)
+				return;
+			pass(run, SIM_MINUTE);
+			if (fabs((double)world->current_na) > run_1c_na(run) / 500 &&
+			    now_us(run) > from_us + 3 * SIM_DAY && !world->source.terminated)
+				until_us -= SIM_HOUR;
+			continue;
+		}
+		lost = event->size * fmin((double)(now_us(run) - from_us) / 1e6 / event->seconds, 1);
+		soc_ppm = sim_cell_soc_ppm(cell);
+		if (sim_abs((s64)(from_ppm + (1e6 - from_ppm) * lost) - cell->fade_ppm) > 1000) {
+			cell->fade_ppm = (s64)(from_ppm + (1e6 - from_ppm) * lost);
+			cell->resistance_ppm = (s64)(from_resistance * (1 + 2 * lost));
+			cell->charge_nc = sim_scale(sim_cell_capacity_nc(cell), soc_ppm, SIM_PPM);
+		}
+		/* The cell loses some 2 per cent a month by itself. */
+		sim_cell_flow(cell, (s64)(-run_1c_na(run) / 36000), LAPSE_US);
+		world->time_us += LAPSE_US;
+		pass_slice(run, now_us(run) + 1);
+	}
+	if (event->size > 0.05)
+		run->discharges = 0;
+}
+
+static void suspend(struct run *run, s64 length_us)
+{
+	struct sim_board *board = &run->board;
+	bool load_was_on = board->world.switched_on;
+
+	if (run->power != POWER_ON)
+		return;
+	sim_board_fall_asleep(board);
+	set_power(run, POWER_ASLEEP);
+	pass(run, length_us);
+	set_power(run, POWER_ON);
+	board->world.switched_on = load_was_on;
+	sim_world_run(&board->world, now_us(run));
+	run->watch.sudden_us = now_us(run);
+	sim_board_wake(board, length_us);
+}
+
+static void restart(struct run *run, bool is_clean, s64 length_us)
+{
+	if (run->power != POWER_ON)
+		return;
+	if (is_clean)
+		halt(run);
+	else
+		lose_power(run);
+	set_power(run, POWER_ASLEEP);
+	pass(run, length_us);
+	boot(run);
+}
+
+static void swap_cell(struct run *run, const struct life_event *event, s64 length_us)
+{
+	struct sim_world *world = &run->board.world;
+	struct sim_cell *cell = &world->cell;
+	bool was_on = run->power == POWER_ON;
+
+	set_source(run, 1);
+	/* With no time to run on its source, the board is shut down for the change. */
+	if (!length_us || !world->source.connected)
+		halt(run);
+	run->has_no_cell = true;
+	pass(run, world->source.connected && world->source.kind == SIM_SOURCE_CHARGER ? length_us : 0);
+	run->has_no_cell = false;
+	world->source.enabled = !run->spec->charger || run->board.decisions.charge.enabled;
+	sim_cell_init(cell, &run->kind, (s64)(event->size * run->spec->mah * (double)SIM_MAH));
+	cell->resistance_ppm = (s64)(run->spec->resistance * 1e6);
+	sim_cell_set_soc(cell, (s64)(event->other * 1e4));
+	run->watch.upset_us = now_us(run);
+	run->watch.top_ppm = 0;
+	run->discharges = 0;
+	if (was_on && run->power == POWER_OFF)
+		boot(run);
+}
+
+static struct run *copy_run(const struct run *run)
+{
+	struct run *copy = malloc(sizeof(*copy));
+
+	if (!copy)
+		abort();
+	return memcpy(copy, run, sizeof(*copy));
+}
+
+/* What the owner sees, and the cell gets, a quarter of an hour after a glitch. */
+struct outcome {
+	struct pg_report report;
+	double charge_c;
+	bool has_stopped;
+};
+
+static struct outcome outlive_glitch(struct run *run, const struct life_event *glitch, s64 length_us)
+{
+	struct outcome outcome;
+	s64 from_nc;
+
+	run->has_stopped = false;
+	run->glitch = *glitch;
+	if (run->power == POWER_ON)
+		sim_board_kick(&run->board);
+	pass(run, length_us);
+	run->glitch.what = FAULT_NONE;
+	pass(run, RECOVERY_US);
+	outcome.report = run->board.report;
+	from_nc = run->board.world.moved_nc;
+	pass(run, COMPARED_US);
+	outcome.charge_c = (double)(run->board.world.moved_nc - from_nc) * 1e6 / COMPARED_US /
+			   run_1c_na(run);
+	outcome.has_stopped = run->has_stopped;
+	return outcome;
+}
+
+/* The same minutes are lived twice, first with no glitch. */
+static void suffer_glitch(struct run *run, const struct life_event *event, s64 length_us)
+{
+	struct run *before = copy_run(run);
+	struct outcome plain, upset;
+
+	run->trace = NULL;
+	plain = outlive_glitch(run, &(struct life_event) {}, length_us);
+	memcpy(run, before, sizeof(*run));
+	free(before);
+	upset = outlive_glitch(run, event, length_us);
+	if (plain.has_stopped || upset.has_stopped || run->fault.what)
+		return;
+	if (upset.report.health != plain.report.health && plain.report.health == PG_HEALTH_GOOD)
+		run_break(run, NOTHING_LATCHES, EXCUSE_NONE, "the health is not Good, with fault %s",
+			  pg_sensor_fault_names[upset.report.sensor_fault]);
+	if (plain.charge_c > 0.02 && upset.charge_c < plain.charge_c / 4 &&
+	    sim_board_true_percent(&run->board) < run->limits.end_percent - 10)
+		run_break(run, NOTHING_LATCHES, EXCUSE_NONE, "the cell takes %.3f C instead of %.3f C",
+			  upset.charge_c, plain.charge_c);
+	if (abs(upset.report.capacity_percent - plain.report.capacity_percent) >
+	    max(plain.report.margin_percent, 5))
+		run_break(run, NOTHING_LATCHES, EXCUSE_NONE, "it shows %d %% instead of %d %%",
+			  upset.report.capacity_percent, plain.report.capacity_percent);
+}
+
+/* Returns the mean error of the shown figure. */
+static double run_down(struct run *run)
+{
+	s64 until_us = now_us(run) + DRAIN_MOST_US;
+
+	run->has_stopped = false;
+	run->watch.error_sum = 0;
+	run->watch.errors = 0;
+	while (!run->has_stopped && now_us(run) < until_us)
+		pass_slice(run, until_us);
+	return run->watch.error_sum / fmax(run->watch.errors, 1);
+}
+
+/* From the second discharge of a cell, a gauge that has learned nothing is given it first. */
+static void drain(struct run *run, s64 length_us)
+{
+	bool is_whole = run->power == POWER_ON && run->board.report.status == PG_STATUS_FULL;
+	double fresh_error = INFINITY, error;
+	struct run *before;
+
+	set_source(run, 0);
+	if (is_whole && run->discharges && !run->fault.what) {
+		before = copy_run(run);
+		run->trace = NULL;
+		pg_manager_request(&run->board.manager, PG_REQUEST_RESET);
+		fresh_error = run_down(run);
+		memcpy(run, before, sizeof(*run));
+		free(before);
+	}
+	error = run_down(run);
+	run->discharges += is_whole;
+	if (error > fresh_error + LEARNING_HARM_POINTS)
+		run_break(run, LEARNING_DOES_NO_HARM, EXCUSE_NONE,
+			  "it is off by %.1f points, and by %.1f with nothing learned", error,
+			  fresh_error);
+	pass(run, length_us);
+}
+
+static void change(struct run *run, const struct life_event *event)
+{
+	struct sim_source *source = &run->board.world.source;
+
+	if (event->kind == EVENT_WEATHER) {
+		run->weather_mdegc = (s64)(event->size * 1000);
+	} else if (event->kind == EVENT_LOAD) {
+		run_set_load(run, event->size);
+		run->watch.sudden_us = now_us(run);
+		run->watch.outage_us = 0;
+	} else if (event->kind == EVENT_FAULT) {
+		run->fault = *event;
+		run->fault_us = now_us(run);
+		if (event->what == FAULT_CHIP_RUNS_ON && source->kind == SIM_SOURCE_CHARGER)
+			source->voltage_uv += source->voltage_uv / 6;
+	} else {
+		if (event->kind == EVENT_CHARGE_LIMIT)
+			run->limits.end_percent = (int)event->size;
+		else if (event->kind == EVENT_SHUTDOWN_AT)
+			run->shutdown_percent = (int)event->size;
+		else if (run->spec->charger == PG_CHARGER_AUTONOMOUS)
+			run->limits.behaviour = event->what;
+		else if (run->spec->charger)
+			run->limits.behaviour = min(event->what, (int)PG_BEHAVIOUR_INHIBIT);
+		run->watch.was_normal = false;
+		if (run->power == POWER_ON)
+			write_settings(run);
+	}
+}
+
+static void play(struct run *run, const struct life_event *event)
+{
+	s64 length_us = (s64)(event->seconds * 1e6), until_us = now_us(run) + length_us;
+
+	switch (event->kind) {
+	case EVENT_MAINS:
+	case EVENT_OUTAGE:
+		set_source(run, event->kind == EVENT_MAINS);
+		pass(run, length_us);
+		break;
+	case EVENT_WEAK:
+		set_source(run, event->size * run_mean_load_na(run) /
+				(double)run->board.world.source.current_na);
+		pass(run, length_us);
+		break;
+	case EVENT_DRAIN:
+		drain(run, length_us);
+		break;
+	case EVENT_FLICKER:
+		flicker(run, event, until_us);
+		break;
+	case EVENT_SUN:
+		shine(run, event, until_us);
+		break;
+	case EVENT_STANDBY:
+		stand_by(run, event, until_us);
+		break;
+	case EVENT_SUSPEND:
+		suspend(run, length_us);
+		break;
+	case EVENT_REBOOT:
+	case EVENT_CRASH:
+		restart(run, event->kind == EVENT_REBOOT, length_us);
+		break;
+	case EVENT_NO_CELL:
+		swap_cell(run, event, length_us);
+		break;
+	case EVENT_GLITCH:
+		suffer_glitch(run, event, length_us);
+		break;
+	default:
+		change(run, event);
+	}
+}
+
+void life_live(const struct life *life, struct life_verdict *verdict, FILE *trace)
+{
+	struct run *run = calloc(1, sizeof(*run));
+	int i;
+
+	if (!run)
+		abort();
+	run_build(run, &life->board);
+	run->trace = trace;
+	run->watch.upset_us = -SIM_DAY;
+	run->watch.misread_us = -SIM_DAY;
+	if (life->count && life->events[0].kind != EVENT_MAINS)
+		set_source(run, 0);
+	boot(run);
+	for (i = 0; i < life->count; i++) {
+		if (trace)
+			life_print_event(&life->events[i], trace);
+		play(run, &life->events[i]);
+	}
+	promises_check_end(run);
+	*verdict = run->verdict;
+	verdict->days = (double)now_us(run) / (double)SIM_DAY;
+	free(run);
+}
+
+static void keep_if_broken(struct life *life, const struct life *shorter, enum life_promise promise)
+{
+	struct life_verdict verdict;
+
+	life_live(shorter, &verdict, NULL);
+	if (*verdict.broken[promise])
+		*life = *shorter;
+}
+
+void life_shorten(struct life *life, enum life_promise promise)
+{
+	struct life shorter;
+	size_t field;
+	int i;
+
+	for (i = life->count - 1; i >= 0; i--) {
+		shorter = *life;
+		shorter.count--;
+		memmove(&shorter.events[i], &shorter.events[i + 1],
+			(shorter.count - i) * sizeof(shorter.events[0]));
+		keep_if_broken(life, &shorter, promise);
+	}
+	for (field = 0; shorter = *life, life_simplify_board(&shorter.board, field); field++)
+		keep_if_broken(life, &shorter, promise);
+}
