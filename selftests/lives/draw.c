@@ -25,6 +25,7 @@ struct drawing {
 	struct life *life;
 	u64 seed;
 	bool has_fault;
+	double link_seconds;	/* what is left of the time that a link may run */
 };
 
 /* A life must be the same once it has been printed and read again. */
@@ -130,9 +131,16 @@ static void draw_sensors(struct drawing *drawing, struct life_board *board)
 static struct life_event *add(struct drawing *drawing, enum life_event_kind kind, double seconds)
 {
 	struct life *life = drawing->life;
-	double unit = seconds > 5 * DAY ? DAY : seconds > 5 * HOUR ? HOUR :
-		      seconds > 5 * MINUTE ? MINUTE : 1;
+	double unit;
 
+	/* A link is read ten times a second, which takes as long to live as days on any other board. */
+	if (life->board.charger == PG_CHARGER_REGULATED && kind != EVENT_OUTAGE && kind < EVENT_SUSPEND &&
+	    kind != EVENT_DRAIN) {
+		seconds = fmin(seconds, fmax(drawing->link_seconds, 10 * MINUTE));
+		seconds = fmin(seconds, 3 * HOUR);
+		drawing->link_seconds -= seconds;
+	}
+	unit = seconds > 5 * DAY ? DAY : seconds > 5 * HOUR ? HOUR : seconds > 5 * MINUTE ? MINUTE : 1;
 	life->events[life->count] = (struct life_event) { kind, 0, round(seconds / unit) * unit };
 	return &life->events[life->count++];
 }
@@ -146,7 +154,10 @@ static void add_sized(struct drawing *drawing, enum life_event_kind kind, double
 /* The time that would fill an empty cell. */
 static double charge_seconds(const struct drawing *drawing)
 {
-	return HOUR * (1 + 1.1 / fmin(drawing->life->board.charge_c, 0.4));
+	const struct life_board *board = &drawing->life->board;
+
+	return HOUR * fmin(1 + 1.1 / fmin(board->charge_c, 0.4),
+			   board->charger == PG_CHARGER_DIRECT ? 8 : INFINITY);
 }
 
 static double run_seconds(const struct drawing *drawing)
@@ -207,12 +218,12 @@ static void add_season(struct drawing *drawing)
 
 	if (board->charger != PG_CHARGER_DIRECT) {
 		add_sized(drawing, EVENT_STANDBY, spread(drawing, 2 * DAY,
-							 chance(drawing, 0.05) ? 1000 * DAY : 90 * DAY),
+							 chance(drawing, 0.05) ? 1000 * DAY : 60 * DAY),
 			  uniform(drawing, 0, 0.2));
 		return;
 	}
 	add_sized(drawing, EVENT_WEATHER, 0, uniform(drawing, -5, 35));
-	event = add(drawing, EVENT_SUN, uniform(drawing, 0.5, 2) * DAY);
+	event = add(drawing, EVENT_SUN, uniform(drawing, 0.5, 1.5) * DAY);
 	event->size = spread(drawing, 0.1, 1);
 	event->other = uniform(drawing, 0, 0.9);
 }
@@ -330,7 +341,7 @@ void life_draw(struct life *life, u64 seed)
 		add_season, add_season, add_weather, add_absence, add_swap, add_owner, add_owner,
 		add_glitch, add_glitch, add_fault,
 	};
-	struct drawing drawing = { life, seed * 0x9e3779b97f4a7c15ULL };
+	struct drawing drawing = { life, seed * 0x9e3779b97f4a7c15ULL, false, 8 * HOUR };
 	int left;
 
 	*life = (struct life) {};
@@ -339,6 +350,6 @@ void life_draw(struct life *life, u64 seed)
 	draw_sensors(&drawing, &life->board);
 	if (chance(&drawing, 0.7))
 		add_charge(&drawing);
-	for (left = 3 + one_of(&drawing, 5); left; left--)
+	for (left = 2 + one_of(&drawing, 5); left; left--)
 		stories[one_of(&drawing, ARRAY_SIZE(stories))](&drawing);
 }

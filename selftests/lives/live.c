@@ -216,21 +216,15 @@ static void stand_by(struct run *run, const struct life_event *event, s64 until_
 	struct sim_world *world = &run->board.world;
 	struct sim_cell *cell = &world->cell;
 	double from_ppm = (double)cell->fade_ppm, from_resistance = (double)cell->resistance_ppm;
-	s64 from_us = now_us(run), soc_ppm;
+	s64 from_us = now_us(run), soc_ppm, current_na;
 	double lost;
 
 	set_source(run, 1);
 	while (now_us(run) < until_us) {
-		if (run->power != POWER_ON || run->board.decisions.next_us < SIM_SECOND ||
+		if (run->power != POWER_ON || world->source.kind != SIM_SOURCE_CHARGER ||
 		    now_us(run) < from_us + SIM_HOUR ||
-		    fabs((double)world->current_na) > run_1c_na(run) / 500) {
-			/* A link that carries its load at ten readings a second gets two days. */
-			if (world->source.kind == SIM_SOURCE_LINK && now_us(run) > from_us + 2 * SIM_DAY)
-				return;
+		    (double)world->current_na > run_1c_na(run) / 100) {
 			pass(run, SIM_MINUTE);
-			if (fabs((double)world->current_na) > run_1c_na(run) / 500 &&
-			    now_us(run) > from_us + 3 * SIM_DAY && !world->source.terminated)
-				until_us -= SIM_HOUR;
 			continue;
 		}
 		lost = event->size * fmin((double)(now_us(run) - from_us) / 1e6 / event->seconds, 1);
@@ -241,7 +235,9 @@ static void stand_by(struct run *run, const struct life_event *event, s64 until_
 			cell->charge_nc = sim_scale(sim_cell_capacity_nc(cell), soc_ppm, SIM_PPM);
 		}
 		/* The cell loses some 2 per cent a month by itself. */
-		sim_cell_flow(cell, (s64)(-run_1c_na(run) / 36000), LAPSE_US);
+		current_na = max(world->current_na, 0LL);
+		sim_cell_flow(cell, current_na - (s64)(run_1c_na(run) / 36000), LAPSE_US);
+		world->moved_nc += current_na * (LAPSE_US / SIM_SECOND);
 		world->time_us += LAPSE_US;
 		pass_slice(run, now_us(run) + 1);
 	}
