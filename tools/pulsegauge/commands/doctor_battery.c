@@ -153,6 +153,10 @@ static void examine_range(struct examination *exam)
 		fault(exam, "input-stuck",
 		      "its input pin says that the mains is absent, although the battery has been charged",
 		      "Check the wire of input-online-gpios, and whether the pin is active high or low");
+	if (device_says(exam->device, "gauge/sensor_fault", "charge-uncontrolled"))
+		fault(exam, "charge-uncontrolled",
+		      "it charges although the driver has switched its charger off, so frost and limits cannot stop it",
+		      "Check the wire of charge-enable-gpios, and whether the pin is active high or low");
 	if (device_says(exam->device, "health", "Over current"))
 		fault(exam, "source-too-strong",
 		      "its source gives more than constant-charge-current-max-microamp",

@@ -45,8 +45,14 @@ static bool upower_starts_at_boot(void)
 static void examine_shutdown(json_t *findings, const struct device *device)
 {
 	const char *name = device->name;
+	bool powers_off = device_says(device, "gauge/power_off_when_empty", "1");
+	double percent = device_number(device, "capacity_alert_min");
 
-	if (device_says(device, "gauge/power_off_when_empty", "1"))
+	if (powers_off && percent > 0)
+		finding_add(findings, false, "shutdown-by-driver",
+			    format_text("%s: the driver will shut the board down at %.0f %%", name,
+					percent), NULL);
+	else if (powers_off)
 		finding_add(findings, false, "shutdown-by-driver",
 			    format_text("%s: the driver will shut the board down at empty", name),
 			    NULL);

@@ -67,6 +67,10 @@ static void print_extras(const json_t *snapshot)
 {
 	char text[DEVICE_TEXT_MAX];
 
+	if (NUMBER("shutdown_percent") > 0)
+		printf("  Shutdown:     at %.0f %%%s\n", NUMBER("shutdown_percent"),
+		       NUMBER("power_off_when_empty") > 0 ? "" :
+		       ", if a service acts on the Critical level");
 	if (*TEXT("charge_behaviour"))
 		printf("  Charging:     %s, from %.0f to %.0f %%\n", TEXT("charge_behaviour"),
 		       NUMBER("start_threshold_percent"), NUMBER("end_threshold_percent"));

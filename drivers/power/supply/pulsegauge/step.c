@@ -88,6 +88,7 @@ static void log_change(struct pg_device *pg, const struct pg_report *was)
 		[PG_FAULT_TICK_STUCK] = "the counter's INT line is stuck low; check its pull-up",
 		[PG_FAULT_TEMPERATURE] = "the temperature cannot be read, or does not match the battery",
 		[PG_FAULT_INPUT_STUCK] = "the input pin says absent while the battery charges; check its wire",
+		[PG_FAULT_CHARGE_UNCONTROLLED] = "the battery charges although its charger is switched off; check the enable pin's polarity",
 	};
 	enum pg_sensor_fault sensor = pg->report.sensor_fault;
 	enum pg_health health = pg->report.health;
@@ -140,6 +141,20 @@ static void pg_step_core(struct pg_device *pg, const struct pg_readings *reading
 		power_supply_changed(pg->battery);
 }
 
+static void log_power_off(struct pg_device *pg)
+{
+	int percent;
+
+	mutex_lock(&pg->lock);
+	percent = pg->report.capacity_percent ? pg_manager_settings(&pg->manager).alert_percent : 0;
+	mutex_unlock(&pg->lock);
+	if (percent)
+		dev_crit(pg->dev, "the battery is down to its shutdown level of %d %%; powering off\n",
+			 percent);
+	else
+		dev_crit(pg->dev, "the battery is empty; powering off\n");
+}
+
 /* @readings comes with what was asked of this step, and is filled in. */
 void pg_step(struct pg_device *pg, struct pg_readings *readings)
 {
@@ -149,7 +164,7 @@ void pg_step(struct pg_device *pg, struct pg_readings *readings)
 
 	if (pg->decisions.power_off && !pg->powering_off) {
 		pg->powering_off = true;
-		dev_crit(pg->dev, "the battery is empty; powering off\n");
+		log_power_off(pg);
 		orderly_poweroff(true);
 	}
 }

@@ -46,6 +46,8 @@ void pg_manager_init(struct pg_manager *manager, const struct pg_profile *profil
 	memset(manager, 0, sizeof(*manager));
 	manager->config = *config;
 	settings->charge_uv = config->charger.voltage_max_uv;
+	settings->load_side = config->load_side;
+	settings->powers_off = config->supervisor.powers_off;
 	if (config->charger.kind && settings->cold_mdegc >= settings->hot_mdegc) {
 		settings->cold_mdegc = limits.cold_mdegc;
 		settings->hot_mdegc = limits.hot_mdegc;
@@ -286,7 +288,7 @@ static s64 interval_us(const struct pg_manager *manager)
 	/* A change of status, a failed reading or the cut-off is about to be decided. */
 	bool is_deciding = manager->status.pending != manager->status.status ||
 			   (run->was_missing && run->doubt_s < PG_PATIENCE_S) ||
-			   (capacity->empty.below_cutoff_us >= 0 && !capacity->is_exhausted);
+			   (capacity->empty.is_below_cutoff && !capacity->is_exhausted);
 	s64 next_us = is_deciding || !pg_gauge_is_quiet(gauge) ? gauge->settings.poll_us :
 		      quiet_interval_us(manager);
 
@@ -317,7 +319,7 @@ static struct pg_charge_readings bound_calibration(const struct pg_manager *mana
 			      max(sample->current_na.value, current_na.value) :
 			      sample->current_na.value,
 		.current_is_instant = pg_is_valid(current_na) && pg_is_valid(sample->current_na) &&
-				      !wants_mean_current(manager),
+				      !wants_mean_current(manager) && !manager->config.load_side,
 		.input_uv = { readings->input_uv.state,
 			      pg_clamp(readings->input_uv.value, -READING_MAX, READING_MAX) },
 	};
@@ -355,7 +357,7 @@ static void fill_report(const struct pg_manager *manager, struct pg_report *repo
 	if (report->health == PG_HEALTH_GOOD)
 		report->health = pg_charger_health(&manager->charger, gauge);
 	if (!report->sensor_fault)
-		report->sensor_fault = pg_checks_fault(&manager->charger.checks, gauge);
+		report->sensor_fault = pg_charger_fault(&manager->charger, gauge);
 	if (!report->sensor_fault && is_stuck)
 		report->sensor_fault = PG_FAULT_INPUT_STUCK;
 }

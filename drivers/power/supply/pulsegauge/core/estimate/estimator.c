@@ -26,6 +26,7 @@
 #define HIGH_PCT		PG_FIX(85)
 /* A full cell that has just taken up a load sinks by at least this much within the patience. */
 #define FRESH_SINK_MV		PG_FIX(6)
+#define WILD_JUMP_SHARE		6
 /* A step that is this many times the usual one may be a jump of the clock. */
 #define SUDDEN_STEPS		16
 
@@ -345,6 +346,10 @@ static void continue_run(struct pg_estimator *est, const struct pg_input *input)
 	} else if (is_tracked) {
 		pg_tracker_correct(est, input, est->verdict == PG_READING_CONTINUES ||
 					       est->verdict == PG_READING_RECOVERS);
+	} else if (!input->counted && est->verdict == PG_READING_DOUBTED &&
+		   WILD_JUMP_SHARE * pg_abs(est->run.jump_mv) > est->run.usual_mv) {
+		/* No load explains this, and the current inferred from it would empty the cell. */
+		pg_uncounted_continue(est, input);
 	} else if (!input->counted) {
 		pg_uncounted_step(est, input, input->step_s);
 		if (pg_uncounted_start_was_wrong(est, input->step_s)) {

@@ -19,6 +19,9 @@
 #define HISTORY_LEAST_C		PG_FRAC(1, 20)
 #define EARLIER_LEAST_S		PG_FIX(300)
 #define UNEXPLAINED_ERRORS	PG_FIX(5)
+/* A voltage proves a charge only with this many times its modelled drop taken off. */
+#define MORE_DROP		3
+#define PROVEN_MORE_PCT		PG_FIX(5)
 #define NEARLY_EMPTY_PCT	PG_FIX(8)
 #define LEFT_EMPTY_TRUST	PG_FRAC(1, 20)
 /* Successive voltages are not quite independent. Each of the next three halves their weight. */
@@ -271,6 +274,20 @@ static void predict_block(struct pg_estimator *est)
 	advance_range(&motion->novelty, estimate->soc_pct, moved_pct, motion->elapsed_s);
 }
 
+/*
+ * On a flat curve the filters see no slope, and so take even a full cell's voltage for an
+ * error of the model. This asks the whole curve instead.
+ */
+static bool voltage_proves_more(const struct pg_estimator *est, s64 drop_mv)
+{
+	s64 sure_mv = est->evidence.voltage_mv - MORE_DROP * max(drop_mv, 0LL) -
+		      MORE_DROP * est->evidence.unsettled_mv - PG_JUMP_MV / 2 -
+		      3 * pg_from_milli(est->model.profile->rest_error_uv);
+
+	return pg_model_soc_pct(&est->model, sure_mv, PG_ONE) >
+	       est->estimate.soc_pct + 2 * est->estimate.soc_error_pct + PROVEN_MORE_PCT;
+}
+
 static void correct_block(struct pg_estimator *est)
 {
 	s64 drop_mv = pg_mul(est->estimate.resistance,
@@ -280,7 +297,7 @@ static void correct_block(struct pg_estimator *est)
 	pg_direction_step(&est->direction, est->evidence.voltage_mv, drop_mv,
 			  est->motion.moved_pct);
 	if (pg_bank_correct(&est->bank, &est->basis, &est->evidence, block_weight(est, drop_mv)) >
-	    UNEXPLAINED_ERRORS)
+	    UNEXPLAINED_ERRORS || voltage_proves_more(est, drop_mv))
 		est->unexplained_s = est->motion.elapsed_s;
 }
 

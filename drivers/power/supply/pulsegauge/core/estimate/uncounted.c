@@ -36,6 +36,7 @@
 #define NEARBY_PCT		PG_FIX(8)
 #define FULL_ERROR_PCT		PG_ONE
 #define FULL_REACH_PCT		PG_FIX(30)
+#define LEAP_PCT		PG_FIX(25)
 #define FULL_WITHIN		PG_FRAC(1, 40)
 /* Readings this far apart are single samples of a load, and a few in a row may catch a burst. */
 #define SPARSE_S		PG_FIX(120)
@@ -134,6 +135,19 @@ static void adopt_fit(struct pg_estimator *est, s64 load_s)
 	est->charge_detect.regained_pct = 0;
 }
 
+/*
+ * The steep top of a flat curve looks like the onset of a heavy load on a nearly empty cell,
+ * read by an ADC that is far too high. That is not believed against the estimate so far.
+ */
+static bool fit_overreaches(const struct pg_estimator *est, s64 voltage_mv)
+{
+	const struct pg_fit *fit = &est->fit;
+
+	return est->estimate.soc_pct - fit->soc_pct > LEAP_PCT &&
+	       pg_interpolate(fit->correction.shift_mv, pg_node_span(fit->soc_pct)) >
+	       pg_mul(voltage_mv, FULL_WITHIN);
+}
+
 /* The power may go at any moment, so each fit is at once worked into what is stored. */
 static void correct_by_fit(struct pg_estimator *est, const struct pg_input *input)
 {
@@ -142,6 +156,8 @@ static void correct_by_fit(struct pg_estimator *est, const struct pg_input *inpu
 	const struct pg_fit *fit = &est->fit;
 
 	fit_log(est, input);
+	if (fit_overreaches(est, newest->voltage_mv))
+		return;
 	state->load_c = fit->load_error < KNOWN_LOAD_ERROR ? fit->load_c : 0;
 	if (fit->load_error > USEFUL_LOAD_ERROR)
 		return;

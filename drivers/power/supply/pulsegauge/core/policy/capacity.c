@@ -2,8 +2,9 @@
 #include "capacity.h"
 
 #define FIND_EVERY_US		(30 * PG_SECOND_US)
-#define CUTOFF_PATIENCE_US	(8 * PG_SECOND_US)
+#define SUNK_SHARE		100
 #define LOW_PERCENT		15
+#define LOW_AHEAD_PERCENT	10
 /* The figure closes on the estimate with this time constant, or waits if it is this far ahead. */
 #define CATCH_UP_US		(2 * PG_MINUTE_US)
 #define WAIT_PCT		PG_FIX(5)
@@ -19,7 +20,6 @@
 void pg_capacity_init(struct pg_capacity *capacity, s64 grace_us)
 {
 	*capacity = (struct pg_capacity) {
-		.empty.below_cutoff_us = -1,
 		.full_pct = PG_FULL_PCT,
 		.shown_pct = PG_FULL_PCT / 2,
 		.grace_us = grace_us,
@@ -122,10 +122,10 @@ static void update_shown(struct pg_capacity *capacity, const struct pg_gauge *ga
 		may_jump = false;
 		capacity->grace_us = 0;
 	}
-	/* Whatever the estimate says, a voltage that stays under the cut-off is empty. */
-	if (status == PG_STATUS_CHARGING || (may_jump && capacity->empty.below_cutoff_us < 0))
+	/* Whatever the estimate says, a voltage that keeps falling under the cut-off is empty. */
+	if (status == PG_STATUS_CHARGING || (may_jump && !capacity->empty.is_below_cutoff))
 		capacity->is_exhausted = false;
-	else if (capacity->empty.below_cutoff_us >= CUTOFF_PATIENCE_US)
+	else if (pg_empty_is_reached(&capacity->empty))
 		capacity->is_exhausted = true;
 	capacity->grace_us = capacity->is_exhausted ? 0 :
 			     max(capacity->grace_us - gauge->sample.step_us, 0LL);
@@ -147,19 +147,21 @@ static void update_shown(struct pg_capacity *capacity, const struct pg_gauge *ga
 	capacity->is_started = true;
 }
 
+/* Where the driver shuts the board down itself, Critical comes early enough for others to act. */
 static enum pg_capacity_level level_of(const struct pg_capacity *capacity, enum pg_status status,
-				       s64 alert_percent)
+				       const struct pg_settings *settings)
 {
-	s64 percent = pg_round(capacity->shown_pct);
-	s64 critical_percent = max_t(s64, alert_percent, PG_CRITICAL_PERCENT);
+	s64 percent = pg_round(capacity->shown_pct), alert_percent = settings->alert_percent;
+	s64 critical_percent = settings->powers_off ? alert_percent + PG_CRITICAL_PERCENT :
+			       max_t(s64, alert_percent, PG_CRITICAL_PERCENT);
 
 	if (status == PG_STATUS_UNKNOWN || status == PG_STATUS_FULL)
 		return status == PG_STATUS_FULL ? PG_LEVEL_FULL : PG_LEVEL_UNKNOWN;
 	/* Userspace shuts down on Critical, which would only hinder a charge. */
 	if (percent <= critical_percent && status != PG_STATUS_CHARGING && !capacity->grace_us)
 		return PG_LEVEL_CRITICAL;
-	return percent <= max_t(s64, critical_percent, LOW_PERCENT) ? PG_LEVEL_LOW :
-								      PG_LEVEL_NORMAL;
+	return percent <= max_t(s64, alert_percent + LOW_AHEAD_PERCENT, LOW_PERCENT) ?
+	       PG_LEVEL_LOW : PG_LEVEL_NORMAL;
 }
 
 static void update_figures(struct pg_capacity *capacity, const struct pg_gauge *gauge,
@@ -174,7 +176,8 @@ static void update_figures(struct pg_capacity *capacity, const struct pg_gauge *
 
 	if (machine->charge_ended)
 		capacity->full_pct = max(est->estimate.soc_pct, PG_FULL_PCT / 2);
-	else if (machine->status == PG_STATUS_CHARGING)
+	else if (machine->status == PG_STATUS_CHARGING ||
+		 (est->mode == PG_MODE_COUNTING && est->verdict == PG_READING_UNEXPLAINED))
 		capacity->full_pct = max(capacity->full_pct, est->estimate.soc_pct);
 	else if (est->uncounted.learned.top_pct)
 		capacity->full_pct = max(est->uncounted.learned.top_pct, PG_FULL_PCT / 2);
@@ -198,15 +201,37 @@ static void update_figures(struct pg_capacity *capacity, const struct pg_gauge *
 		     may_jump || (was_glitch && empty->proven_pct >= PG_FIX(LOW_PERCENT)));
 }
 
+/*
+ * A source that is a little too weak leaves a current that is too small to be seen. But only a
+ * load takes a cell down to the cut-off, so a voltage that has sunk there overrules the status.
+ */
+static void watch_sinking(struct pg_capacity *capacity, const struct pg_gauge *gauge,
+			  enum pg_status status)
+{
+	s64 voltage_mv = gauge->voltage_mv;
+
+	if (status == PG_STATUS_DISCHARGING || status == PG_STATUS_CHARGING)
+		capacity->resting_mv = 0;
+	else if (!pg_gauge_doubts_reading(gauge))
+		capacity->resting_mv = max(capacity->resting_mv, min(voltage_mv, gauge->mean_mv));
+	if (!capacity->is_exhausted || capacity->target_pct >= PG_FIX(LOW_PERCENT))
+		capacity->has_sunk = false;
+	else if (capacity->empty.is_below_cutoff && !pg_gauge_doubts_reading(gauge) &&
+		 SUNK_SHARE * (capacity->resting_mv - voltage_mv) > voltage_mv)
+		capacity->has_sunk = true;
+}
+
 void pg_capacity_step(struct pg_capacity *capacity, const struct pg_gauge *gauge,
 		      const struct pg_status_machine *machine, bool is_urgent)
 {
 	s64 alert_percent = gauge->settings.alert_percent;
 
-	if (pg_is_valid(gauge->sample.voltage_uv))
+	if (pg_is_valid(gauge->sample.voltage_uv)) {
 		update_figures(capacity, gauge, machine, is_urgent);
-	capacity->level = level_of(capacity, machine->status, alert_percent);
+		watch_sinking(capacity, gauge, machine->status);
+	}
+	capacity->level = level_of(capacity, machine->status, &gauge->settings);
 	capacity->is_empty = capacity->level == PG_LEVEL_CRITICAL &&
-			     machine->status == PG_STATUS_DISCHARGING &&
+			     (machine->status == PG_STATUS_DISCHARGING || capacity->has_sunk) &&
 			     pg_round(capacity->shown_pct) <= alert_percent;
 }

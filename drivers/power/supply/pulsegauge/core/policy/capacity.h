@@ -27,6 +27,8 @@ enum pg_capacity_level {
  * @shown_pct: the published figure, which follows it
  * @level: the word for it
  * @is_empty: the level is Critical, and the battery is discharging at its alert level
+ * @resting_mv: the highest voltage since the status last showed a current
+ * @has_sunk: it has gone from there to under the cut-off
  * @grace_us: what is left of the time in which the saved state may still arrive
  * @is_restored: @shown_pct comes from a saved state, and stands if it is near
  * @is_started: @shown_pct has a value to go on from
@@ -40,6 +42,8 @@ struct pg_capacity {
 	s64 shown_pct;
 	enum pg_capacity_level level;
 	bool is_empty;
+	s64 resting_mv;
+	bool has_sunk;
 	s64 grace_us;
 	bool is_restored;
 	bool is_started;

@@ -9,7 +9,6 @@
 #define TANH_WIDTH_SHARE	82	/* 50 mV of 4.1 V */
 #define RECHARGE_PCT		PG_FIX(5)
 #define THRESHOLD_GAP_PERCENT	2
-#define LIFT_FADE_SHARE		64
 #define OVERCURRENT_SHARE	20
 
 void pg_charger_set_profile(struct pg_charger *charger, const struct pg_gauge *gauge)
@@ -103,6 +102,7 @@ void pg_charger_init(struct pg_charger *charger, const struct pg_charger_config 
 		/* A cell can be a little larger than its label, and a profile may say so. */
 		.top_na = pg_current_na(&gauge->profile, PG_FRAC(21, 40)),
 		.user_limits.end_percent = 100,
+		.cell_allowed = true,
 	};
 	pg_charger_set_profile(charger, gauge);
 	release_outputs(charger, true);
@@ -110,7 +110,8 @@ void pg_charger_init(struct pg_charger *charger, const struct pg_charger_config 
 
 static bool is_flat(const struct pg_charger *charger, const struct pg_gauge *gauge)
 {
-	return gauge->sample.voltage_uv.value < charger->config.precharge_uv;
+	return gauge->screen.health != PG_HEALTH_SENSOR_FAULT &&
+	       gauge->sample.voltage_uv.value < charger->config.precharge_uv;
 }
 
 /* The two are stored as written, so that users can set them in either order. */
@@ -138,13 +139,17 @@ static bool temperature_allows(const struct pg_charger *charger, const struct pg
 	       (charger->config.kind == PG_CHARGER_AUTONOMOUS && is_flat(charger, gauge));
 }
 
+/* A reading that has failed leaves the verdict of the last one standing. */
 static bool cell_allows(const struct pg_charger *charger, const struct pg_gauge *gauge)
 {
 	bool is_chip = charger->config.kind == PG_CHARGER_AUTONOMOUS;
 
+	if (!pg_is_valid(gauge->sample.voltage_uv))
+		return charger->cell_allowed && !gauge->screen.cold && !gauge->screen.hot;
 	return temperature_allows(charger, gauge) &&
 	       gauge->screen.health != PG_HEALTH_OVERVOLTAGE &&
-	       (is_chip ? !charger->over : gauge->screen.health != PG_HEALTH_DEAD);
+	       (is_chip ? !pg_overcharge_holds(&charger->overcharge) :
+			  gauge->screen.health != PG_HEALTH_DEAD);
 }
 
 static bool is_wanted(const struct pg_charger *charger, const struct pg_gauge *gauge)
@@ -155,22 +160,24 @@ static bool is_wanted(const struct pg_charger *charger, const struct pg_gauge *g
 }
 
 /*
- * Only a chip that is safe by itself goes on unwatched, and not into a cell that
- * was last too cold, too hot or too high. An empty battery is the exception when
- * the driver goes for good, since nothing would ever let its charger go again.
+ * Only a chip that is safe by itself goes on unwatched, and not into a cell that was last
+ * too cold, too hot or too high. While the driver runs, the owner's holds stand as well.
+ * An empty battery is the exception when the driver goes for good, since nothing would
+ * ever let its charger go again.
  */
 void pg_charger_set_failsafe(struct pg_charger *charger, const struct pg_gauge *gauge,
 			     const struct pg_capacity *capacity, enum pg_absence absence)
 {
-	bool may_charge = !gauge->screen.cold && !gauge->screen.hot;
 	bool needs_reviving = gauge->screen.health == PG_HEALTH_DEAD;
 
-	if (pg_is_valid(gauge->sample.voltage_uv)) {
-		may_charge = cell_allows(charger, gauge);
+	if (pg_is_valid(gauge->sample.voltage_uv))
 		needs_reviving = is_flat(charger, gauge) ||
 				 pg_round(capacity->shown_pct) <= PG_CRITICAL_PERCENT;
-	}
-	release_outputs(charger, may_charge || (absence == PG_ABSENCE_FINAL && needs_reviving));
+	if (absence == PG_ABSENCE_BLIND)
+		release_outputs(charger, is_wanted(charger, gauge));
+	else
+		release_outputs(charger, cell_allows(charger, gauge) ||
+					 (absence == PG_ABSENCE_FINAL && needs_reviving));
 }
 
 static bool needs_recharge(const struct pg_charger *charger, const struct pg_gauge *gauge,
@@ -181,41 +188,34 @@ static bool needs_recharge(const struct pg_charger *charger, const struct pg_gau
 	       is_flat(charger, gauge);
 }
 
-/* The over-charge comparator. Its hysteresis keeps the charger from coming back in bursts. */
-static bool is_over(const struct pg_charger *charger, s64 voltage_uv, s64 limit_uv)
+static void watch_overcharge(struct pg_charger *charger, const struct pg_gauge *gauge,
+			     s64 voltage_uv, s64 uncorrected_uv, s64 limit_uv)
 {
-	return voltage_uv >= limit_uv ||
-	       (charger->over &&
-		voltage_uv > (charger->config.restart_uv ?: limit_uv - div_s64(limit_uv, 25)));
-}
+	const struct pg_overcharge_input input = {
+		.voltage_uv = voltage_uv,
+		.uncorrected_uv = uncorrected_uv,
+		.drop_uv = gauge->estimator.mode != PG_MODE_COUNTING ? 0 :
+			   pg_muldiv(gauge->sample.current_na.value, gauge->screen.rated_uohm,
+				     PG_OHMS_LAW),
+		.limit_uv = limit_uv,
+		.restart_uv = charger->config.restart_uv,
+		.ceiling_uv = gauge->screen.limits.ceiling_uv,
+		.is_on = charger->output.enabled,
+	};
 
-/* A cold or worn cell would pass its ceiling as soon as the switch closed again. */
-static bool would_overshoot(struct pg_charger *charger, const struct pg_gauge *gauge,
-			    s64 voltage_uv)
-{
-	s64 most_uv = gauge->screen.limits.ceiling_uv;
-
-	/* The light may be back at its strongest next time, so a large lift fades slowly. */
-	if (charger->output.enabled != charger->was_closed)
-		charger->lift_uv = max(charger->lift_uv - charger->lift_uv / LIFT_FADE_SHARE,
-				       pg_abs(voltage_uv - charger->last_uv));
-	charger->was_closed = charger->output.enabled;
-	charger->last_uv = voltage_uv;
-	/* The bound lets a flat cell be charged whatever its resistance. */
-	return charger->over &&
-	       voltage_uv + min(charger->lift_uv * 5 / 4, div_s64(most_uv, 4)) > most_uv;
+	pg_overcharge_step(&charger->overcharge, &input);
 }
 
 static void charger_run_direct(struct pg_charger *charger, const struct pg_gauge *gauge,
 			       bool wanted, const struct pg_charge_readings *readings)
 {
 	s64 shortfall_uv = pg_checks_shortfall_uv(&charger->checks, &gauge->profile);
-	bool over = is_over(charger, readings->voltage_uv + shortfall_uv,
-			    pg_charger_voltage_uv(charger));
 	const struct pg_charge_end *end = &charger->end;
+	bool over;
 
-	over |= would_overshoot(charger, gauge, readings->uncorrected_uv + shortfall_uv);
-	charger->over = over;
+	watch_overcharge(charger, gauge, readings->voltage_uv + shortfall_uv,
+			 readings->uncorrected_uv + shortfall_uv, pg_charger_voltage_uv(charger));
+	over = pg_overcharge_holds(&charger->overcharge);
 	wanted &= !over && (!end->is_trickling || end->wants_trickle);
 	/* A board that does not measure its panel has a diode to keep the night out. */
 	if (readings->input_uv.state != PG_ABSENT) {
@@ -320,7 +320,8 @@ static void charger_run_regulated(struct pg_charger *charger, const struct pg_ga
 	if (readings->current_na > limit_na + div_s64(limit_na, OVERCURRENT_SHARE))
 		setting = min(setting, pg_muldiv(charger->setting, limit_na, readings->current_na));
 	/* With no source the integrator would wind up, and its return would come as a surge. */
-	if (law.current_na <= law.limit_na / 16 && phase != PG_CHARGE_TAPER)
+	if (law.current_na - min(charger->checks.pause.open.current_na, 0LL) <= law.limit_na / 16 &&
+	    phase != PG_CHARGE_TAPER)
 		setting = min(setting, pg_div(2 * (law.limit_na - law.current_na), law.source_na));
 	/* Readings that have not changed may be frozen, so they are no reason to give more. */
 	if (charger->checks.frozen_us)
@@ -341,13 +342,30 @@ static void check_readings(struct pg_charger *charger, const struct pg_gauge *ga
 	s64 voltage_uv = gauge->sample.voltage_uv.value;
 
 	if (kind == PG_CHARGER_AUTONOMOUS)
-		charger->over = would_overshoot(charger, gauge, voltage_uv) ||
-				is_over(charger, voltage_uv, gauge->screen.limits.chip_stop_uv);
+		watch_overcharge(charger, gauge, voltage_uv, voltage_uv,
+				 gauge->screen.limits.chip_stop_uv);
 	else
 		pg_checks_step(&charger->checks, gauge, readings, &input);
 	if (kind == PG_CHARGER_DIRECT)
 		pg_checks_step_switch(&charger->checks, gauge, readings, input.was_on,
 				      charger->board.current_max_na);
+}
+
+/* An enable pin of the wrong polarity, or a shorted switch, charges against the order. */
+static void check_control(struct pg_charger *charger, const struct pg_gauge *gauge,
+			  enum pg_status status)
+{
+	/* An inferred current is steady only as a mean over minutes. */
+	s64 rate_c = gauge->estimator.mode == PG_MODE_COUNTING ? gauge->mean_c : gauge->trend_c;
+	bool is_charging = status == PG_STATUS_CHARGING && rate_c > gauge->idle_c;
+
+	/* A proven charge that is ordered clears the fault, as one that is not sets it. */
+	if (pg_inflow_step(&charger->unordered, gauge->profile.cells, &gauge->sample,
+			   is_charging && charger->output.enabled == charger->is_uncontrolled ?
+			   rate_c : 0)) {
+		charger->is_uncontrolled = !charger->output.enabled;
+		charger->unordered = (struct pg_inflow) {};
+	}
 }
 
 static void watch_end(struct pg_charger *charger, const struct pg_gauge *gauge, s64 full_pct,
@@ -407,7 +425,7 @@ void pg_charger_step(struct pg_charger *charger, const struct pg_gauge *gauge,
 	charger->end.is_complete = false;
 	if (!pg_is_valid(sample->voltage_uv) ||
 	    (kind == PG_CHARGER_REGULATED && !pg_is_valid(sample->current_na))) {
-		pg_charger_set_failsafe(charger, gauge, capacity, PG_ABSENCE_PASSING);
+		pg_charger_set_failsafe(charger, gauge, capacity, PG_ABSENCE_BLIND);
 		return;
 	}
 	watch_end(charger, gauge, capacity->full_pct, status, readings->voltage_uv);
@@ -415,6 +433,8 @@ void pg_charger_step(struct pg_charger *charger, const struct pg_gauge *gauge,
 		return;
 
 	check_readings(charger, gauge, readings);
+	check_control(charger, gauge, status);
+	charger->cell_allowed = cell_allows(charger, gauge);
 	if (capacity->is_started)
 		follow_thresholds(charger, capacity);
 	/* A forced discharge must not be what turns the board off. */
@@ -449,9 +469,16 @@ enum pg_charge_phase pg_charger_phase(const struct pg_charger *charger,
 	return is_flat(charger, gauge) ? PG_CHARGE_PRECHARGE : PG_CHARGE_FAST;
 }
 
+enum pg_sensor_fault pg_charger_fault(const struct pg_charger *charger,
+				      const struct pg_gauge *gauge)
+{
+	return charger->is_uncontrolled ? PG_FAULT_CHARGE_UNCONTROLLED :
+					  pg_checks_fault(&charger->checks, gauge);
+}
+
 enum pg_health pg_charger_health(const struct pg_charger *charger, const struct pg_gauge *gauge)
 {
-	enum pg_sensor_fault fault = pg_checks_fault(&charger->checks, gauge);
+	enum pg_sensor_fault fault = pg_charger_fault(charger, gauge);
 
 	if (charger->phase == PG_CHARGE_FAULT)
 		return charger->fault;
@@ -461,7 +488,8 @@ enum pg_health pg_charger_health(const struct pg_charger *charger, const struct 
 		return PG_HEALTH_DEAD;
 	if (fault)
 		return PG_HEALTH_SENSOR_FAULT;
-	if (charger->config.kind == PG_CHARGER_AUTONOMOUS && charger->over)
+	if (charger->config.kind == PG_CHARGER_AUTONOMOUS &&
+	    pg_overcharge_holds(&charger->overcharge))
 		return PG_HEALTH_OVERVOLTAGE;
 	return charger->checks.is_overcurrent ? PG_HEALTH_OVERCURRENT : PG_HEALTH_GOOD;
 }
@@ -470,7 +498,7 @@ s64 pg_charger_interval_us(const struct pg_charger *charger)
 {
 	if (charger->is_probing)
 		return PROBE_US;
-	if (charger->checks.pause.active)
+	if (charger->checks.pause.active || charger->overcharge.state == PG_OVERCHARGE_RETRIED)
 		return LOOP_US;
 	if (!charger->output.enabled || charger->config.kind == PG_CHARGER_AUTONOMOUS)
 		return PG_DAY_US;

@@ -3,8 +3,10 @@
 #ifndef PG_CORE_CHARGER_H
 #define PG_CORE_CHARGER_H
 
+#include "core/sense/inflow.h"
 #include "capacity.h"
 #include "law.h"
+#include "overcharge.h"
 #include "sensor_checks.h"
 
 enum pg_charger_kind {
@@ -32,7 +34,8 @@ enum pg_charge_phase {
 
 /* Why no software will watch the charger. */
 enum pg_absence {
-	PG_ABSENCE_PASSING,	/* a failed sensor, a pulse measurement or a suspend */
+	PG_ABSENCE_BLIND,	/* a reading that the charger needs has failed */
+	PG_ABSENCE_PASSING,	/* a pulse measurement or a suspend */
 	PG_ABSENCE_FINAL,	/* an unbind, a restart or a power-off */
 };
 
@@ -98,10 +101,10 @@ struct pg_charge_output {
  * @strongest_na: the most that it has shown itself able to give, if more than declared
  * @checks: the tests of the sensors, for any charger that is not autonomous
  * @is_probing: the switch of a direct one is open only to read the panel's voltage
- * @over: the voltage has reached the charger's limit, and not yet the restart voltage
- * @was_closed: a switched one was on at the last reading
- * @last_uv: the voltage then
- * @lift_uv: how far switching it has lately moved the voltage
+ * @overcharge: the comparator of a switched one
+ * @cell_allowed: the cell could be charged when its voltage was last read
+ * @unordered: the charge that goes in while the charger is to be off
+ * @is_uncontrolled: that has proven that the charger does not obey
  */
 struct pg_charger {
 	struct pg_charger_config board;
@@ -118,10 +121,10 @@ struct pg_charger {
 	s64 strongest_na;
 	struct pg_checks checks;
 	bool is_probing;
-	bool over;
-	bool was_closed;
-	s64 last_uv;
-	s64 lift_uv;
+	struct pg_overcharge overcharge;
+	bool cell_allowed;
+	struct pg_inflow unordered;
+	bool is_uncontrolled;
 };
 
 void pg_charger_init(struct pg_charger *charger, const struct pg_charger_config *config,
@@ -148,6 +151,10 @@ void pg_charger_set_failsafe(struct pg_charger *charger, const struct pg_gauge *
 /* A chip's own phase cannot be read, so it is judged from the cell and its @status. */
 enum pg_charge_phase pg_charger_phase(const struct pg_charger *charger,
 				      const struct pg_gauge *gauge, enum pg_status status);
+
+/* What the charger's own tests have found at fault. */
+enum pg_sensor_fault pg_charger_fault(const struct pg_charger *charger,
+				      const struct pg_gauge *gauge);
 
 /* What has stopped the charge, or %PG_HEALTH_GOOD. */
 enum pg_health pg_charger_health(const struct pg_charger *charger, const struct pg_gauge *gauge);

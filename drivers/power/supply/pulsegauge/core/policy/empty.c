@@ -9,6 +9,8 @@
 /* The model's present residual is expected to last for this much charge. */
 #define RESIDUAL_REACH_PCT	PG_FIX(15)
 #define RESIDUAL_MAX_MV		PG_FIX(500)
+#define CUTOFF_PATIENCE_US	(17 * PG_SECOND_US / 2)
+#define CUTOFF_FADE_SHARE	256
 #define NEAR_EMPTY_PCT		PG_FIX(3)
 #define FAR_FROM_CUTOFF		PG_FRAC(116, 100)
 #define FAR_FROM_CUTOFF_PCT	PG_FIX(2)
@@ -118,7 +120,7 @@ static void learn_stranded(struct pg_empty *empty, const struct pg_gauge *gauge,
 	} else if (empty->has_ended) {
 		/* It may turn out that the estimate was too high, and the cell truly empty. */
 		empty->stranded_pct = min(empty->stranded_pct, soc_pct);
-	} else if (at_cutoff && empty->below_cutoff_us < 0 &&
+	} else if (at_cutoff && !empty->is_below_cutoff &&
 		   3 * before_mv < empty->last_residual_mv) {
 		empty->stranded_pct = max(soc_pct - modelled_end_pct(empty, gauge, end_mv), 0LL);
 		empty->stranded_c = max(empty->load_c, 1LL);
@@ -128,19 +130,32 @@ static void learn_stranded(struct pg_empty *empty, const struct pg_gauge *gauge,
 	empty->came_near |= !is_filling && soc_pct - empty->empty_pct < NEAR_EMPTY_PCT;
 }
 
+/* Bursts, or a source that comes and goes, take an empty cell under the cut-off only in turns. */
+static void watch_cutoff(struct pg_empty *empty, const struct pg_gauge *gauge)
+{
+	bool is_below = gauge->voltage_mv < cutoff_mv(gauge);
+	s64 step_us = gauge->sample.step_us;
+
+	if (!is_below)
+		step_us = -step_us / CUTOFF_FADE_SHARE;
+	else if (!empty->is_below_cutoff)
+		step_us = min(step_us, PG_SECOND_US) / 2;
+	empty->below_cutoff_us = pg_clamp(empty->below_cutoff_us + step_us, 0, CUTOFF_PATIENCE_US);
+	empty->is_below_cutoff = is_below;
+}
+
+bool pg_empty_is_reached(const struct pg_empty *empty)
+{
+	return empty->is_below_cutoff && empty->below_cutoff_us == CUTOFF_PATIENCE_US;
+}
+
 void pg_empty_watch(struct pg_empty *empty, const struct pg_gauge *gauge, bool is_filling)
 {
 	if (!pg_gauge_doubts_reading(gauge)) {
 		learn_load(empty, gauge);
 		learn_stranded(empty, gauge, is_filling);
 	}
-	if (gauge->voltage_mv >= cutoff_mv(gauge))
-		empty->below_cutoff_us = -1;
-	else if (empty->below_cutoff_us < 0)
-		empty->below_cutoff_us = 0;
-	else
-		empty->below_cutoff_us = min(empty->below_cutoff_us + gauge->sample.step_us,
-					     PG_DAY_US);
+	watch_cutoff(empty, gauge);
 }
 
 /* However early the model expects the end, no cell falls this far in its last moments. */

@@ -26,7 +26,8 @@
  * @residual_mv: the mean of that
  * @has_ended: the cut-off has been learned from, and no charge has come since
  * @came_near: likewise, the estimate has come near to the empty point
- * @below_cutoff_us: how long the voltage has been below the cut-off, or -1
+ * @is_below_cutoff: the latest voltage is
+ * @below_cutoff_us: how long the voltage has lately been there, in all
  */
 struct pg_empty {
 	s64 empty_pct;
@@ -41,11 +42,15 @@ struct pg_empty {
 	s64 residual_mv;
 	bool has_ended;
 	bool came_near;
+	bool is_below_cutoff;
 	s64 below_cutoff_us;
 };
 
 /* Follows the load and the voltage. @is_filling: the status is Charging or Full. */
 void pg_empty_watch(struct pg_empty *empty, const struct pg_gauge *gauge, bool is_filling);
+
+/* Whether the voltage is below the cut-off, and has been for too long to be a glitch. */
+bool pg_empty_is_reached(const struct pg_empty *empty);
 
 /* Works the empty point out again, which takes too long to do at each step. */
 void pg_empty_find(struct pg_empty *empty, const struct pg_gauge *gauge, s64 full_pct);

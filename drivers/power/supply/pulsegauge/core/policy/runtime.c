@@ -16,6 +16,8 @@
 #define KNOWN_RESISTANCE	PG_FRAC(1, 5)
 /* Otherwise only the pace at which the charge moves does, after this much. */
 #define PACE_KNOWN_PCT		PG_FIX(5)
+/* Near the end a rough time is still of use, if its margin is no larger than this. */
+#define VAGUE_PERCENT		15
 /* The charge that a constant-voltage tail adds, and how much slower it comes. */
 #define TAIL_PERCENT		10
 #define TAIL_SLOWNESS		2
@@ -108,6 +110,9 @@ void pg_runtime_fill(struct pg_report *report, const struct pg_runtime *runtime,
 
 	if (report->status == PG_STATUS_UNKNOWN)
 		return;
+	/* The charge that is left could as well be none, or twice as much. */
+	if (report->margin_percent > VAGUE_PERCENT && report->margin_percent * 10000LL > left_ppm)
+		left_ppm = 0;
 	if (report->status == PG_STATUS_DISCHARGING) {
 		if (is_known || est->uncounted.load_c)
 			mean_c = runtime->mean_c;

@@ -60,6 +60,16 @@ static void check_switch(struct pg_switch_check *check, s64 gap_uv, s64 strength
 	}
 }
 
+/* Only a closed switch can show that a shortfall has gone, and a large one keeps it open. */
+static void age_switch_check(struct pg_switch_check *check, s64 step_us)
+{
+	check->age_us = min(check->age_us + step_us, PG_UNPROVEN_US);
+	if (check->age_us >= RETEST_S * PG_SECOND_US)
+		check->shortfall_uv = 0;
+	if (check->age_us == PG_UNPROVEN_US)
+		check->too_low = false;
+}
+
 /* Frost doubles the resistance of the cells that it harms, which are those with graphite. */
 static void check_thermometer(struct pg_thermometer_check *check, const struct pg_gauge *gauge,
 			      const struct pg_pause_check *pause)
@@ -90,6 +100,7 @@ void pg_checks_step(struct pg_checks *checks, const struct pg_gauge *gauge,
 	checks->frozen_us = readings->current_is_instant ? gauge->screen.unchanged_us : 0;
 	input->frozen_us = checks->frozen_us;
 	input->model = &gauge->estimator.model;
+	input->time_us = gauge->sample.time_us;
 	input->step_us = min(gauge->sample.step_us, PG_DAY_US);
 	input->voltage_uv = readings->voltage_uv;
 	input->current_na = readings->current_is_instant ? current_na : (struct pg_reading) {};
@@ -100,7 +111,7 @@ void pg_checks_step(struct pg_checks *checks, const struct pg_gauge *gauge,
 	pg_pause_check_step(&checks->pause, input);
 	checks->spare_na = pg_pause_check_spare_na(&checks->pause, input);
 	check_thermometer(&checks->thermometer, gauge, &checks->pause);
-	if (pg_is_valid(current_na))
+	if (pg_is_valid(current_na) && !gauge->settings.load_side)
 		pg_rise_check_step(&checks->rise, input, &checks->pause, was_paused);
 }
 
@@ -112,8 +123,11 @@ void pg_checks_step_switch(struct pg_checks *checks, const struct pg_gauge *gaug
 				    PG_OHMS_LAW);
 
 	check_overcurrent(checks, &gauge->sample, readings->current_na, was_on, limit_na);
-	if (!was_on || !pg_is_valid(readings->input_uv))
+	if (!was_on || !pg_is_valid(readings->input_uv)) {
+		age_switch_check(&checks->input, gauge->sample.step_us);
 		return;
+	}
+	checks->input.age_us = 0;
 	check_switch(&checks->input, readings->input_uv.value - readings->voltage_uv,
 		     max(strength_uv, 0LL), readings->voltage_uv, gauge->profile.cells);
 	if (checks->input.too_low && !checks->input.contrary_readings)

@@ -35,6 +35,7 @@ struct pg_switch_check {
 	bool joined;		/* and nothing but the switch stood between the two */
 	s64 gap_uv;		/* its lead over that reading at the strongest charge so far */
 	s64 strength_uv;	/* the drop which that charge caused in the battery */
+	s64 age_us;		/* the time since the switch was last closed */
 	int contrary_readings;	/* how many in a row have contradicted @too_low */
 };
 

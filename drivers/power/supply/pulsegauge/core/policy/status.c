@@ -53,11 +53,15 @@ void pg_status_step(struct pg_status_machine *machine, const struct pg_gauge *ga
 	enum pg_status suggested = suggest(before, gauge, end, full_pct);
 	/* A reading that fails was already missing for the whole of its step. */
 	bool has_lasted = suggested == machine->pending || suggested == PG_STATUS_UNKNOWN;
+	/* A source that flickers faster than the debounce must not hide that the cell drains. */
+	bool drains = suggested == PG_STATUS_DISCHARGING && gauge->mean_c < -pg_gauge_idle_c(gauge) &&
+		      gauge->trend_c < 0 && gauge->estimator.mode == PG_MODE_COUNTING;
 
 	machine->pending_us = has_lasted && suggested != before ?
 			      machine->pending_us + gauge->sample.step_us : 0;
 	machine->pending = suggested;
-	if (machine->pending_us >= DEBOUNCE_US || before == PG_STATUS_UNKNOWN || end->is_complete)
+	if (machine->pending_us >= DEBOUNCE_US || before == PG_STATUS_UNKNOWN ||
+	    end->is_complete || drains)
 		machine->status = suggested;
 	machine->charge_ended = machine->status == PG_STATUS_FULL &&
 				(end->is_complete ||

@@ -7,6 +7,8 @@
 #define BACKOFF_MS		10000
 /* Long enough to see a charger that came up with the board. */
 #define POWER_OFF_AFTER_US	(10 * PG_SECOND_US)
+#define COLLAPSE_SHARE		100
+#define COLLAPSE_HASTE		5
 #define RESTART_MAX_PCT		PG_FIX(95)
 
 void pg_supervisor_init(struct pg_supervisor *supervisor, const struct pg_supervisor_config *config,
@@ -62,7 +64,8 @@ static void set_levels(struct pg_supervisor *supervisor, const struct pg_gauge *
 				 supervisor->enable_uv;
 }
 
-static void run_switch(struct pg_supervisor *supervisor, const struct pg_gauge *gauge)
+static void run_switch(struct pg_supervisor *supervisor, const struct pg_gauge *gauge,
+		       bool must_stop)
 {
 	const struct pg_estimator *est = &gauge->estimator;
 	const struct pg_gate_config levels = {
@@ -83,29 +86,42 @@ static void run_switch(struct pg_supervisor *supervisor, const struct pg_gauge *
 	pg_gate_step(&supervisor->gate, &levels, max(voltage_uv, 0LL), supervisor->drop_uv,
 		     !by_charge || est->estimate.soc_pct >= supervisor->restart_pct,
 		     div_s64(min(gauge->sample.step_us, PG_DAY_US), 1000));
-	if (by_charge && supervisor->empty_us >= POWER_OFF_AFTER_US &&
-	    est->estimate.soc_pct < supervisor->restart_pct)
+	if (by_charge && must_stop && est->estimate.soc_pct < supervisor->restart_pct)
 		pg_gate_turn_off(&supervisor->gate);
+}
+
+/* At the very end a cell loses tens of millivolts in seconds, which leaves no time to wait. */
+static bool is_collapsing(const struct pg_gauge *gauge, const struct pg_capacity *capacity)
+{
+	s64 cutoff_uv = gauge->settings.cutoff_uv;
+
+	return capacity->is_exhausted && gauge->estimator.verdict == PG_READING_CONTINUES &&
+	       gauge->sample.voltage_uv.value < cutoff_uv - div_s64(cutoff_uv, COLLAPSE_SHARE);
 }
 
 void pg_supervisor_step(struct pg_supervisor *supervisor, const struct pg_gauge *gauge,
 			const struct pg_capacity *capacity)
 {
+	bool must_stop;
+
 	/* A failed sensor is no reason to switch anything. */
-	if (!pg_is_valid(gauge->sample.voltage_uv)) {
-		supervisor->empty_us = 0;
+	if (!pg_is_valid(gauge->sample.voltage_uv))
 		return;
-	}
 
 	set_levels(supervisor, gauge, &capacity->empty);
+	/* A source that comes and goes only interrupts the wait. It takes charge to end it. */
 	if (capacity->is_empty)
-		supervisor->empty_us += min(gauge->sample.step_us, 4 * PG_SECOND_US);
-	else
+		supervisor->empty_us += min(gauge->sample.step_us, 4 * PG_SECOND_US) *
+					(is_collapsing(gauge, capacity) ? COLLAPSE_HASTE : 1);
+	else if (pg_round(capacity->shown_pct) > gauge->settings.alert_percent)
 		supervisor->empty_us = 0;
-	supervisor->power_off = supervisor->config.powers_off &&
-				supervisor->empty_us >= POWER_OFF_AFTER_US;
+	supervisor->unchanged_us = capacity->is_empty != supervisor->was_empty ? 0 :
+				   min(supervisor->unchanged_us + gauge->sample.step_us, PG_MINUTE_US);
+	supervisor->was_empty = capacity->is_empty;
+	must_stop = capacity->is_empty && supervisor->empty_us >= POWER_OFF_AFTER_US;
+	supervisor->power_off = supervisor->config.powers_off && must_stop;
 	if (supervisor->config.has_switch)
-		run_switch(supervisor, gauge);
+		run_switch(supervisor, gauge, must_stop);
 }
 
 s64 pg_supervisor_interval_us(const struct pg_supervisor *supervisor)
@@ -115,7 +131,7 @@ s64 pg_supervisor_interval_us(const struct pg_supervisor *supervisor)
 	if (gate->crossed && !gate->on && !gate->crossed_ms)
 		return supervisor->config.delay_us;
 	if ((gate->crossed && gate->on) ||
-	    (supervisor->empty_us && supervisor->empty_us < PG_MINUTE_US))
+	    (supervisor->empty_us && supervisor->unchanged_us < PG_MINUTE_US))
 		return PG_SECOND_US;
 	return PG_DAY_US;
 }

@@ -25,7 +25,9 @@ struct pg_supervisor_config {
  * @enable_uv: the voltage at which the load can be switched on
  * @restart_pct: the charge from which a restart is safe
  * @restart_uv: the rest voltage there
- * @empty_us: how long the battery has been empty and discharging
+ * @empty_us: how long the battery has been empty and discharging, since it last held charge
+ * @was_empty: it was so at the last step
+ * @unchanged_us: the time since that changed, up to a minute
  * @power_off: the system is to shut down
  */
 struct pg_supervisor {
@@ -38,6 +40,8 @@ struct pg_supervisor {
 	s64 restart_pct;
 	s64 restart_uv;
 	s64 empty_us;
+	bool was_empty;
+	s64 unchanged_us;
 	bool power_off;
 };
 

@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "input.h"
 
-#define PROVEN_INFLOW_PCT	PG_FIX(2)
-#define PROVEN_RISE_UV		5000
-
 static struct pg_reading compare_voltages(struct pg_input_sense *input, s64 input_uv,
 					  s64 battery_uv, enum pg_input_path path)
 {
@@ -18,24 +15,14 @@ static struct pg_reading compare_voltages(struct pg_input_sense *input, s64 inpu
 	return pg_valid(input->is_above);
 }
 
-/* A reversed sensor also shows a charge, but then the voltage sinks. */
 static void check_pin(struct pg_input_sense *input, const struct pg_profile *profile,
 		      const struct pg_sample *sample, s64 charging_c)
 {
-	s64 voltage_uv = sample->voltage_uv.value;
-	s64 moved_pct = pg_moved_pct(charging_c, min(sample->step_us, PG_MINUTE_US));
-
-	if (!pg_input_is_absent(sample) || !input->start_c ||
-	    charging_c < input->start_c - input->start_c / 8) {
-		input->pin_is_stuck &= !pg_input_is_present(sample);
-		input->inflow_pct = 0;
-		input->start_uv = voltage_uv;
-		input->start_c = charging_c;
-	}
-	input->inflow_pct = min(input->inflow_pct + moved_pct, PG_FULL_PCT);
-	input->pin_is_stuck |= input->inflow_pct >= PROVEN_INFLOW_PCT &&
-			       voltage_uv - input->start_uv > (s64)PROVEN_RISE_UV * profile->cells +
-			       voltage_uv / 512;
+	if (pg_inflow_step(&input->inflow, profile->cells, sample,
+			   pg_input_is_absent(sample) ? charging_c : 0))
+		input->pin_is_stuck = true;
+	else if (pg_input_is_present(sample))
+		input->pin_is_stuck = false;
 }
 
 void pg_input_sense(struct pg_input_sense *input, const struct pg_profile *profile,

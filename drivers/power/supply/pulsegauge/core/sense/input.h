@@ -4,7 +4,7 @@
 #define PG_CORE_INPUT_H
 
 #include "core/cell/profile.h"
-#include "sample.h"
+#include "inflow.h"
 
 /* How the source is wired to the battery, which decides what its voltage says. */
 enum pg_input_path {
@@ -17,16 +17,12 @@ enum pg_input_path {
  * struct pg_input_sense - what is remembered of the input
  * @is_above: its voltage was above the battery's, with hysteresis
  * @pin_is_stuck: the battery has been charged while the pin said that the input was absent
- * @inflow_pct: the charge that has gone in against the pin's word, at a steady current
- * @start_uv: the voltage when that began
- * @start_c: and the current
+ * @inflow: the charge that has gone in against the pin's word
  */
 struct pg_input_sense {
 	bool is_above;
 	bool pin_is_stuck;
-	s64 inflow_pct;
-	s64 start_uv;
-	s64 start_c;
+	struct pg_inflow inflow;
 };
 
 /* Replaces @sample->input_online. @charging_c is the measured charge current, or 0. */

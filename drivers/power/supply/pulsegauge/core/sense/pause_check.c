@@ -14,6 +14,8 @@
 #define FROZEN_US		400000
 #define STUCK_SCORE		PG_FIX(12)
 #define SUSPECT_SCORE		PG_FRAC(1, 2)
+#define WEAK_SHARE		16
+#define SINK_SHARE		16
 #define CLEAR_NOISES		6
 /* Cold, wear and an empty cell together do not multiply the resistance by this much. */
 #define RESISTANCE_MOST		40
@@ -33,6 +35,11 @@ static s64 ohms_law_uv(s64 current_na, s64 resistance_uohm)
 static s64 noise_uv(const struct pg_pause_check *check)
 {
 	return max(check->noise_uv, check->resolution_uv / 4 + 1);
+}
+
+static s64 clear_move_uv(const struct pg_pause_check *check)
+{
+	return CLEAR_NOISES * noise_uv(check) + check->resolution_uv;
 }
 
 /* A step of the load is no noise, so a large change counts only in part. */
@@ -67,10 +74,13 @@ static s64 least_drop_uv(const struct pg_pause_check *check, const struct pg_che
 
 	/* With no current sensor, a voltage that is still lifted shows that the source is there. */
 	if (!pg_is_valid(input->current_na))
-		return min(check->on.voltage_uv - check->open.voltage_uv, check->lift_uv) / 2;
+		return (check->lift_uv - max(check->lifted_uv - check->on.voltage_uv, 0LL)) / 2;
 	/* A monitor that has stopped converting shows no fall of the current either. */
 	if (input->frozen_us > check->elapsed_us)
 		drop_na = check->on.current_na;
+	/* Two readings of no current differ by their noise, and that is no test of the voltage. */
+	if (pg_rate_c(input->model->profile, drop_na) < input->offset_c)
+		return 0;
 	/* A reading that has slowly stopped answering must not have lowered the bar with it. */
 	if (check->lowest_uohm)
 		return ohms_law_uv(drop_na, max(check->steady_uohm / 2, input->rated_uohm / 16));
@@ -89,6 +99,10 @@ static void judge_voltage(struct pg_pause_check *check, s64 least_uv)
 	score = pg_mul(min(pg_div(least_uv, error_uv), PG_FIX(100)),
 		       pg_clamp(pg_div(least_uv / 2 - check->drop_uv, error_uv), -PG_FIX(100),
 				PG_FIX(100)));
+	if (!check->stuck_score)
+		check->stuck_uv = check->on.voltage_uv;
+	if (score > 0 && pg_abs(check->on.voltage_uv - check->stuck_uv) <= clear_move_uv(check))
+		check->unproven_us = 0;
 	check->stuck_score = pg_clamp(check->stuck_score + min(score, STUCK_SCORE / FAILURES), 0,
 				      STUCK_SCORE);
 	if (check->stuck_score == STUCK_SCORE)
@@ -118,14 +132,19 @@ static void follow_offset(struct pg_pause_check *check, const struct pg_check_in
 static void judge_current(struct pg_pause_check *check, const struct pg_check_input *input,
 			  s64 drop_na)
 {
-	bool is_dead = ohms_law_uv(drop_na, RESISTANCE_MOST * input->rated_uohm) <= check->drop_uv;
+	/* A cell under load sinks by itself, but by less than a charge worth stopping would lift it. */
+	bool is_dead = ohms_law_uv(drop_na, RESISTANCE_MOST * input->rated_uohm) <= check->drop_uv &&
+		       check->drop_uv > ohms_law_uv(check->offered_na, input->rated_uohm) / SINK_SHARE;
 	bool has_sunk = pg_pause_check_knows_resistance(check) &&
 			2 * check->offered_na > 3 * drop_na &&
-			2 * check->drop_uv > ohms_law_uv(drop_na, 3 * check->resistance_uohm);
+			2 * (check->drop_uv - 3 * noise_uv(check)) >
+			ohms_law_uv(drop_na, 3 * check->resistance_uohm);
 
 	check->current_failures = is_dead || has_sunk ?
 				  min(check->current_failures + 1, FAILURES) : 0;
 	check->current_wrong = check->current_failures == FAILURES;
+	if (check->current_failures)
+		check->unproven_us = 0;
 }
 
 static void learn_resistance(struct pg_pause_check *check, s64 drop_na, s64 rated_uohm)
@@ -148,6 +167,7 @@ static void learn_resistance(struct pg_pause_check *check, s64 drop_na, s64 rate
 	check->steady_uohm = max(check->steady_uohm - check->steady_uohm / FALL_SHARE * falls,
 				 check->resistance_uohm);
 	check->passes = min(check->passes + 1, PASSES);
+	check->learned_us = 0;
 }
 
 static void end_pause(struct pg_pause_check *check, const struct pg_check_input *input,
@@ -165,17 +185,23 @@ static void end_pause(struct pg_pause_check *check, const struct pg_check_input 
 		return;
 	if (is_clear && check->offered_na)
 		judge_current(check, input, drop_na);
+	else if (!check->current_wrong)
+		check->current_failures = 0;
 	if (check->current_failures)
 		return;
 
 	follow_offset(check, input);
-	if (is_clear && drop_na > 0)
+	/* Of falls that are near the voltmeter's step, only those that were rounded up seem clear. */
+	if (is_clear && pg_is_valid(input->current_na) && least_uv > 0 &&
+	    check->drop_uv >= 2 * check->resolution_uv)
 		learn_resistance(check, drop_na, input->rated_uohm);
 	if (is_clear || pg_is_valid(input->current_na)) {
 		check->earlier_na = check->open.current_na;
 		check->open = check->off;
-		check->lift_uv = check->drop_uv;
 	}
+	check->lift_uv = is_clear || pg_is_valid(input->current_na) ? check->drop_uv :
+			 max(least_uv, 0LL) + check->drop_uv / 2;
+	check->lifted_uv = check->on.voltage_uv;
 }
 
 static void add_to_mean(struct pg_operating_point *mean, const struct pg_check_input *input,
@@ -203,7 +229,7 @@ static s64 clipped_uv(const struct pg_pause_check *check, const struct pg_check_
 	s64 lift_uv = ohms_law_uv(input->current_na.value - check->off.current_na,
 				  check->steady_uohm - check->steady_uohm / 8);
 
-	if (!check->steady_uohm || check->elapsed_us > SAME_CHARGE_US ||
+	if (!check->steady_uohm || check->learned_us > SAME_CHARGE_US ||
 	    !pg_is_valid(input->current_na))
 		return 0;
 	/* The pause itself may have been clipped, so a reading that is pinned counts double. */
@@ -214,10 +240,14 @@ static s64 clipped_uv(const struct pg_pause_check *check, const struct pg_check_
 static bool is_due(const struct pg_pause_check *check, const struct pg_check_input *input)
 {
 	bool could_exceed = input->offered_na > input->limit_na - input->limit_na / 16;
+	/* A doubt about a trickle is not urgent, and pauses in a row would take most of it away. */
+	bool is_weak = pg_is_valid(input->current_na) && !check->current_failures &&
+		       !check->voltage_stuck && input->frozen_us < FROZEN_US &&
+		       WEAK_SHARE * input->current_na.value < input->limit_na;
 
 	if (check->stuck_score > SUSPECT_SCORE || check->current_failures ||
 	    (could_exceed && input->frozen_us >= FROZEN_US))
-		return check->on_us >= REPEAT_AFTER_US;
+		return check->on_us >= (is_weak ? EVERY_UNMEASURED_US : REPEAT_AFTER_US);
 	if (!pg_is_valid(input->current_na))
 		return check->elapsed_us >= EVERY_UNMEASURED_US;
 	/* The first one comes early, at a current that no sensor clips. */
@@ -228,15 +258,37 @@ static bool is_due(const struct pg_pause_check *check, const struct pg_check_inp
 	       ((could_exceed || check->clipped_uv) && check->elapsed_us >= EVERY_STRONG_US);
 }
 
+/*
+ * A verdict that no new try has borne out is not kept, nor a suspicion of a reading that
+ * moves. A reading that clips does fall when the charge stops, but it never rises.
+ */
+static void review_verdicts(struct pg_pause_check *check, const struct pg_check_input *input)
+{
+	s64 moved_uv = input->voltage_uv - check->stuck_uv;
+
+	check->unproven_us = min(check->unproven_us + input->step_us, PG_UNPROVEN_US);
+	if (check->unproven_us == PG_UNPROVEN_US) {
+		check->current_failures = 0;
+		check->current_wrong = false;
+	}
+	if (check->unproven_us == PG_UNPROVEN_US ||
+	    (check->voltage_stuck ? moved_uv : pg_abs(moved_uv)) > clear_move_uv(check)) {
+		check->stuck_score = 0;
+		check->voltage_stuck = false;
+	}
+}
+
 void pg_pause_check_step(struct pg_pause_check *check, const struct pg_check_input *input)
 {
 	bool is_steady = input->was_on == (check->on_us > 0) && !check->active;
 
 	if (is_steady)
 		watch_noise(check, input->voltage_uv);
+	review_verdicts(check, input);
 	check->last_uv = input->voltage_uv;
 	check->elapsed_us = min(check->elapsed_us + input->step_us, PG_DAY_US);
-	if (check->elapsed_us > SAME_CHARGE_US && !check->current_failures)
+	check->learned_us = min(check->learned_us + input->step_us, PG_DAY_US);
+	if (check->learned_us > SAME_CHARGE_US && !check->current_failures)
 		check->passes = 0;
 	if (check->active) {
 		continue_pause(check, input);

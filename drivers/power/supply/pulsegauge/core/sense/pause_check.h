@@ -13,6 +13,7 @@
 /**
  * struct pg_check_input - one reading, and what the charger did in the step before it
  * @model: the profile at the present temperature
+ * @time_us: of the reading
  * @step_us: time since the last reading
  * @voltage_uv: of the battery
  * @current_na: the same, if it was read at the same moment and is no counter's mean
@@ -26,6 +27,7 @@
  */
 struct pg_check_input {
 	const struct pg_model *model;
+	s64 time_us;
 	s64 step_us;
 	s64 voltage_uv;
 	struct pg_reading current_na;
@@ -62,7 +64,8 @@ struct pg_pause_check {
 	s64 earlier_on_uv;		/* and before the one before */
 	struct pg_operating_point off;	/* the mean within it */
 	struct pg_operating_point open;	/* @off of the latest pause that the sensors passed */
-	s64 lift_uv;			/* and its @drop_uv */
+	s64 lift_uv;			/* the @drop_uv of the latest that they passed */
+	s64 lifted_uv;			/* and the voltage before it */
 	s64 earlier_na;			/* the current in the pause before that one */
 	s64 offered_na;			/* as in the input, when the latest pause began */
 	int samples;			/* how many readings are in @off */
@@ -71,6 +74,9 @@ struct pg_pause_check {
 	s64 on_us;			/* how long the charger has been on without a break */
 	s64 taken_pct;			/* the charge since the latest pause */
 	s64 stuck_score;		/* the log-likelihood of a stuck voltage over a sound one */
+	s64 stuck_uv;			/* the voltage when that began to rise */
+	s64 unproven_us;		/* time since a sensor last failed a pause */
+	s64 learned_us;			/* and since one last showed the resistance */
 	int passes;			/* the pauses of this charge behind @resistance_uohm */
 	int current_failures;		/* pauses in a row that the current has failed */
 };

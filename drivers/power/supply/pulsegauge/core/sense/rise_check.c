@@ -16,15 +16,21 @@
 #define LASTING_READINGS	3
 /* A cell can change unseen in a longer step. */
 #define STEP_MAX_US		(45 * PG_SECOND_US)
+/* After this long with no current known, the count no longer leads back to the peak. */
+#define COUNT_LOST_US		(10 * PG_MINUTE_US)
+#define GLITCH_MOST_US		(10 * PG_MINUTE_US)
+#define FIRST_US		(10 * PG_SECOND_US)
 #define SLOPE_EVERY_MV		PG_FIX(4)
 /* Self-discharge, and small loads that pass no sensor. */
 #define LEAK_C			PG_FRAC(1, 500)
 /* Of the charge that goes back into a cell, lead-acid loses up to this share. */
 #define LOST_SHARE		6
 #define FORGOTTEN_PCT		PG_FIX(120)
+#define PEAK_ERROR_SHARE	4
 #define REFILL_PCT		PG_FIX(5)
 /* Above this charge, a lead-acid or LiFePO4 cell holds its voltage only while current flows. */
 #define KNEE_PERCENT		97
+#define PLATEAU_PERCENT		40
 #define EMPTY_PERCENT		10
 #define RESISTANCE_MOST		PG_FIX(20)
 
@@ -94,10 +100,10 @@ static s64 tolerance_mv(const struct pg_ocv_mark *mark, const struct pg_ocv_mark
 	return sum_mv;
 }
 
-/* The flattest step of the cobalt family's curve between two voltages, in microvolts. */
-static s32 least_cobalt_uv(s64 low_mv, s64 high_mv)
+/* The flattest step of a @family's curve between two voltages, in microvolts. */
+static s32 least_family_uv(const struct pg_family *family, s64 low_mv, s64 high_mv)
 {
-	const u16 *rest_mv = pg_cobalt_family.rest_mv;
+	const u16 *rest_mv = family->rest_mv;
 	s32 least_uv = S32_MAX;
 	int i;
 
@@ -118,10 +124,13 @@ static s64 least_slope(const struct pg_profile *profile, const struct pg_ocv_mar
 	for (i = PG_TERM_FAST; i < PG_TERMS; i++)
 		load_mv += pg_abs(mark->load_mv[i]);
 	low_mv = mark->ocv_mv - reach_mv - 3 * load_mv;
-	high_mv = mark->ocv_mv + reach_mv + load_mv;
+	/* Makes differ most in their steep lower end, so there any may already be on its plateau. */
+	high_mv = max(mark->ocv_mv + reach_mv + load_mv,
+		      pg_from_milli(profile->charged_uv[PLATEAU_PERCENT]));
 	/* A safety check trusts nothing that was learned, so the cell may be of either family. */
 	if (pg_family_is_open(profile))
-		least_uv = least_cobalt_uv(low_mv, high_mv);
+		least_uv = min(least_family_uv(&pg_cobalt_family, low_mv, high_mv),
+			       least_family_uv(&pg_nickel_family, low_mv, high_mv));
 	for (i = 1; i < PG_CURVE_POINTS; i++)
 		if (pg_from_milli(profile->charged_uv[i]) >= low_mv &&
 		    pg_from_milli(profile->charged_uv[i - 1]) <= high_mv)
@@ -152,6 +161,16 @@ static void raise_floor(struct pg_rise_check *check, const struct pg_check_input
 		check->floor = check->mean;
 }
 
+static s64 total_drop_mv(const struct pg_ocv_mark *mark)
+{
+	s64 sum_mv = 0;
+	int term;
+
+	for (term = 0; term < PG_TERMS; term++)
+		sum_mv += pg_abs(mark->load_mv[term]);
+	return sum_mv;
+}
+
 /* The count errs toward an emptier cell here, so that a sound one is back at its peak in time. */
 static void follow_peak(struct pg_rise_check *check, s64 moved_pct, bool is_charging)
 {
@@ -164,8 +183,13 @@ static void follow_peak(struct pg_rise_check *check, s64 moved_pct, bool is_char
 		check->peak.ocv_mv = 0;
 	if (!is_charging)
 		return;
-	if (was_below && !check->below_peak_pct && check->peak.ocv_mv > check->floor.ocv_mv)
-		check->floor = check->peak;
+	if (was_below && !check->below_peak_pct) {
+		/* The cell may have warmed or cooled since, and its drop with it. */
+		check->peak.ocv_mv -= (total_drop_mv(&check->peak) + total_drop_mv(&check->floor)) /
+				      PEAK_ERROR_SHARE;
+		if (check->peak.ocv_mv > check->floor.ocv_mv)
+			check->floor = check->peak;
+	}
 	if (!check->below_peak_pct || check->floor.ocv_mv > check->peak.ocv_mv) {
 		check->peak = check->floor;
 		check->below_peak_pct = 0;
@@ -192,7 +216,8 @@ static s64 sure_rate_c(const struct pg_check_input *input)
 }
 
 static void watch_for_fault(struct pg_rise_check *check, const struct pg_check_input *input,
-			    const struct pg_ocv_mark *now, const struct pg_pause_check *pause)
+			    const struct pg_ocv_mark *now, const struct pg_pause_check *pause,
+			    s64 gap_us)
 {
 	s64 noise_mv = pg_cell_mv(input->model->profile, pause->noise_uv);
 	s64 sure_c = sure_rate_c(input), shortfall_mv;
@@ -205,7 +230,9 @@ static void watch_for_fault(struct pg_rise_check *check, const struct pg_check_i
 
 	if (!is_charging && !check->contrary_readings)
 		check->floor.ocv_mv = min(check->floor.ocv_mv, curve_mv(input, KNEE_PERCENT));
-	if (input->step_us > STEP_MAX_US || (!is_charging && !pg_is_valid(input->current_na)))
+	if (gap_us > COUNT_LOST_US)
+		check->peak.ocv_mv = 0;
+	if (gap_us > STEP_MAX_US || (!is_charging && !pg_is_valid(input->current_na)))
 		check->floor = *now;
 	/* A flat nickel cell may sink even as it charges. The count ends that charge anyway. */
 	if ((!is_charging || is_nickel) && check->floor.ocv_mv < curve_mv(input, EMPTY_PERCENT))
@@ -216,6 +243,7 @@ static void watch_for_fault(struct pg_rise_check *check, const struct pg_check_i
 	check->shortfall_mv = max(shortfall_mv - IGNORED_MV, 0LL);
 	if (has_lasted(check, shortfall_mv > fault_mv, input)) {
 		check->too_low = true;
+		check->mean = *now;
 		check->peak = check->floor;
 		check->below_peak_pct = 0;
 	} else if (!is_charging && !check->contrary_readings) {
@@ -226,7 +254,7 @@ static void watch_for_fault(struct pg_rise_check *check, const struct pg_check_i
 /*
  * The cell may take back what it has given since the fault, so that a node lives
  * on. The count errs toward a fuller cell here. The fault ends when the voltage
- * is back where it should have been.
+ * is back where it should have been, or leaps up by as much as it had lacked.
  */
 static void watch_for_recovery(struct pg_rise_check *check, const struct pg_check_input *input,
 			       const struct pg_ocv_mark *now)
@@ -234,6 +262,9 @@ static void watch_for_recovery(struct pg_rise_check *check, const struct pg_chec
 	s64 moved_pct = pg_moved_pct(input->rate_c + input->offset_c, input->step_us);
 
 	check->below_peak_pct = pg_clamp(check->below_peak_pct - moved_pct, 0, FORGOTTEN_PCT);
+	if (4 * (now->ocv_mv - check->mean.ocv_mv - tolerance_mv(now, &check->mean, true)) >
+	    3 * max(check->shortfall_mv, FAULT_MV))
+		check->peak.ocv_mv = min(check->peak.ocv_mv, now->ocv_mv);
 	check->refilling = check->below_peak_pct > (check->refilling ? 0 : REFILL_PCT);
 	if (has_lasted(check, check->peak.ocv_mv - now->ocv_mv < FAULT_MV / 2, input)) {
 		check->too_low = false;
@@ -243,11 +274,27 @@ static void watch_for_recovery(struct pg_rise_check *check, const struct pg_chec
 	}
 }
 
+/* A mark made from a glitch would make the true readings after it look too low for good. */
+static bool has_leapt_up(struct pg_rise_check *check, const struct pg_check_input *input,
+			 const struct pg_ocv_mark *now, s64 gap_us)
+{
+	const struct pg_ocv_mark *mark = check->floor.ocv_mv > check->mean.ocv_mv ? &check->floor :
+										  &check->mean;
+	bool is_high = gap_us <= STEP_MAX_US &&
+		       now->ocv_mv - mark->ocv_mv - tolerance_mv(now, mark, true) > FAULT_MV;
+
+	check->high_us = is_high ? min(check->high_us + input->step_us, GLITCH_MOST_US) : 0;
+	return is_high && check->high_us < GLITCH_MOST_US;
+}
+
 void pg_rise_check_step(struct pg_rise_check *check, const struct pg_check_input *input,
 			const struct pg_pause_check *pause, bool is_paused)
 {
+	s64 gap_us = input->time_us - check->last_us;
 	struct pg_ocv_mark now;
+	bool was_low;
 
+	check->last_us = input->time_us;
 	take_reading(check, input, pause->resistance_uohm, &now);
 	if (is_paused)
 		return;
@@ -257,13 +304,27 @@ void pg_rise_check_step(struct pg_rise_check *check, const struct pg_check_input
 		check->mean.ocv_mv = 0;
 		return;
 	}
-	if (!check->mean.ocv_mv) {
+	/* The very first readings may be a glitch, and there is nothing yet to hold them against. */
+	check->age_us = min(check->age_us + input->step_us, FIRST_US);
+	if (!check->mean.ocv_mv ||
+	    (check->age_us < FIRST_US && check->floor.ocv_mv - now.ocv_mv > 2 * JUMP_MV)) {
 		check->mean = now;
 		check->floor = now;
+		check->peak.ocv_mv = check->age_us < FIRST_US ? 0 : check->peak.ocv_mv;
 	}
-	follow_mean(&check->mean, &now, min(pg_div(input->step_us, MEAN_SPAN_US), PG_ONE));
-	if (check->too_low)
+	if (!check->too_low && has_leapt_up(check, input, &now, gap_us)) {
+		check->shortfall_mv = 0;
+		follow_peak(check, pg_moved_pct(sure_rate_c(input), input->step_us), false);
+		return;
+	}
+	if (gap_us > STEP_MAX_US)
+		check->mean = now;
+	was_low = check->too_low;
+	if (was_low)
 		watch_for_recovery(check, input, &now);
-	else
-		watch_for_fault(check, input, &now, pause);
+	/* A leap back is measured from the last reading, and not from a mean that lags. */
+	follow_mean(&check->mean, &now,
+		    was_low ? PG_ONE : min(pg_div(input->step_us, MEAN_SPAN_US), PG_ONE));
+	if (!was_low)
+		watch_for_fault(check, input, &now, pause, gap_us);
 }

@@ -32,6 +32,9 @@ struct pg_rise_check {
 	bool refilling;			/* despite @too_low, that charge is being put back */
 	s64 slope;			/* the least rise for each per cent */
 	s64 slope_at_mv;		/* the open-circuit voltage for which @slope was found */
+	s64 age_us;			/* of the check, up to some seconds */
+	s64 last_us;			/* the time of the latest reading with a current */
+	s64 high_us;			/* how long the readings have stood far above @mean */
 	s64 contrary_us;		/* how long the readings have contradicted @too_low */
 	int contrary_readings;		/* and how many have */
 };

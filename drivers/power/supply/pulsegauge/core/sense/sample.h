@@ -23,9 +23,11 @@
  * @poll_us: time between readings while the load moves (1 s)
  * @idle_poll_us: time between readings while it does not (four times @poll_us)
  * @grace_us: for this long after a start, nothing is published that would cause a shutdown
- * @alert_percent: at this capacity and below, the level is Critical
+ * @alert_percent: at this capacity and below, the board is to shut down
  * @cold_mdegc: health is Cold below this; used if below @hot_mdegc
  * @hot_mdegc: health is Overheat above this
+ * @powers_off: the driver does that itself (copied in by the core)
+ * @load_side: the current sensor sees only the load (likewise)
  * @count_only: the voltage sets the first estimate and corrects nothing after
  */
 struct pg_settings {
@@ -43,6 +45,8 @@ struct pg_settings {
 	s64 alert_percent;
 	s32 cold_mdegc;
 	s32 hot_mdegc;
+	bool powers_off;
+	bool load_side;
 	bool count_only;
 };
 
@@ -79,7 +83,11 @@ enum pg_sensor_fault {
 	PG_FAULT_TICK_STUCK,
 	PG_FAULT_TEMPERATURE,
 	PG_FAULT_INPUT_STUCK,
+	PG_FAULT_CHARGE_UNCONTROLLED,
 };
+
+/* A sensor is no longer blamed once nothing has borne the fault out for this long. */
+#define PG_UNPROVEN_US	(14 * PG_MINUTE_US)
 
 /* Readings with these faults look sound one by one, so some were believed before it was known. */
 static inline bool pg_fault_is_found_late(enum pg_sensor_fault fault)

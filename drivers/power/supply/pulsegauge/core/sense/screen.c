@@ -33,6 +33,9 @@
 #define ZERO_DOUBTED_US		(30 * PG_MINUTE_US)
 /* A load that pulls the voltage down for this long makes any counter tick. */
 #define SILENT_US		(5 * PG_MINUTE_US)
+/* A cell sinks by itself too, and at the top of its curve by as much as this. */
+#define SELF_DISCHARGE_UV	1000
+#define SELF_DISCHARGE_US	(30 * PG_MINUTE_US)
 
 const char *const pg_sensor_fault_names[] = {
 	[PG_FAULT_NONE] = "none",
@@ -45,6 +48,7 @@ const char *const pg_sensor_fault_names[] = {
 	[PG_FAULT_TICK_STUCK] = "tick-stuck",
 	[PG_FAULT_TEMPERATURE] = "temperature",
 	[PG_FAULT_INPUT_STUCK] = "input-stuck",
+	[PG_FAULT_CHARGE_UNCONTROLLED] = "charge-uncontrolled",
 };
 
 void pg_screen_init(struct pg_screen *screen)
@@ -161,10 +165,13 @@ static void watch_charge(struct pg_screen *screen, const struct pg_profile *prof
 	s64 voltage_uv = sample->voltage_uv.value, current_na = sample->current_na.value;
 	s64 warming_uv = pg_muldiv(WARMING_DROPS * screen->began_na, screen->rated_uohm,
 				   PG_OHMS_LAW);
+	/* A glitch, or another cell, is lower at a stroke. A reversed sensor's cell sinks. */
+	bool has_dropped = screen->charging_uv - voltage_uv > (s64)SUNK_UV * profile->cells;
 
+	screen->charging_uv = voltage_uv;
 	screen->taken_pct = min(screen->taken_pct + moved_pct, SUNK_PCT);
 	if (screen->began_na <= 0 || 2 * current_na < screen->began_na ||
-	    voltage_uv > screen->began_uv) {
+	    voltage_uv > screen->began_uv || has_dropped) {
 		screen->began_uv = voltage_uv;
 		screen->began_na = current_na;
 		screen->taken_pct = 0;
@@ -183,12 +190,16 @@ static void cross_check(struct pg_screen *screen, const struct pg_profile *profi
 	s64 step_c = pg_rate_c(profile, sample->current_na.value - screen->last_na);
 	s64 moved_pct = pg_moved_pct(pg_rate_c(profile, sample->current_na.value),
 				     min(sample->step_us, PG_MINUTE_US));
+	bool voltage_steps = pg_abs(step_uv) > (s64)CLEAR_STEP_UV * profile->cells;
+	bool current_steps = pg_abs(step_c) > CLEAR_STEP_C;
 
-	if (screen->last_uv && sample->step_us < PG_MINUTE_US && pg_abs(step_c) > CLEAR_STEP_C &&
-	    pg_abs(step_uv) > (s64)CLEAR_STEP_UV * profile->cells)
+	/* A current that is a mean shows a burst one reading after the voltage has. */
+	if (screen->last_uv && sample->step_us < PG_MINUTE_US && current_steps && voltage_steps &&
+	    !screen->voltage_led)
 		screen->reversal = clamp(screen->reversal +
 					 ((step_c ^ step_uv) < 0 ? 1 : -AGREEMENT_WEIGHT),
 					 -REVERSAL_RANGE, REVERSAL_RANGE);
+	screen->voltage_led = screen->last_uv && voltage_steps && !current_steps;
 	if (step_uv)
 		screen->stuck_score = 0;
 	else if (screen->stuck_score < PG_ONE)
@@ -198,11 +209,17 @@ static void cross_check(struct pg_screen *screen, const struct pg_profile *profi
 }
 
 static void check_current(struct pg_screen *screen, const struct pg_profile *profile,
-			  struct pg_sample *sample, bool is_counted)
+			  const struct pg_settings *settings, struct pg_sample *sample,
+			  bool is_counted)
 {
 	if (!is_counted)
 		cross_check(screen, profile, sample);
 	watch_current(screen, profile->cells, sample);
+	/* No current has no sign. If the sensor is reversed, the next step proves that again. */
+	screen->idle_us = pg_abs(sample->current_na.value) > settings->idle_na ? 0 :
+			  min(screen->idle_us + sample->step_us, PG_UNPROVEN_US);
+	if (screen->idle_us == PG_UNPROVEN_US)
+		screen->reversal = min(screen->reversal, REVERSAL_PROVEN - 1);
 	screen->last_uv = sample->voltage_uv.value;
 	screen->last_na = sample->current_na.value;
 	if (!is_counted && (screen->reversal >= REVERSAL_PROVEN || current_is_stuck(screen)))
@@ -227,11 +244,18 @@ void pg_screen_sample(struct pg_screen *screen, const struct pg_profile *profile
 {
 	pg_screen_temperature(screen, settings, sample);
 	fail_outside(&sample->current_na, -screen->limit_na, screen->limit_na);
+	pg_presence_step(&screen->presence, &screen->limits, settings, sample);
 	screen->health = judge_voltage(&screen->limits, sample->voltage_uv);
+	if (pg_presence_is_absent(&screen->presence))
+		screen->health = PG_HEALTH_NO_BATTERY;
+	else if (pg_presence_doubts(&screen->presence) && screen->health == PG_HEALTH_GOOD)
+		screen->health = PG_HEALTH_SENSOR_FAULT;
 	if (!is_believable(screen, sample->voltage_uv.value))
 		fail(&sample->voltage_uv);
+	else if (settings->load_side && !pg_input_is_absent(sample))
+		screen->last_uv = 0;	/* The load's current then says nothing of the cell. */
 	else if (pg_is_valid(sample->current_na))
-		check_current(screen, profile, sample, is_counted);
+		check_current(screen, profile, settings, sample, is_counted);
 
 	if (screen->stuck_score >= PG_ONE && pg_is_valid(sample->current_na)) {
 		screen->health = PG_HEALTH_SENSOR_FAULT;
@@ -249,6 +273,8 @@ static void watch_silence(struct pg_screen *screen, int cells, const struct pg_s
 
 	if (sample->charge_nc.value || pg_input_is_present(sample))
 		screen->loaded_uv = sample->charge_nc.value < 0 ? voltage_uv : 0;
+	else if (screen->loaded_uv && pg_period_ends(sample, SELF_DISCHARGE_US))
+		screen->loaded_uv -= (s64)SELF_DISCHARGE_UV * cells;
 	if (screen->loaded_uv - voltage_uv > (s64)SUNK_UV * cells)
 		screen->silent_us = min(screen->silent_us + sample->step_us, SILENT_US);
 	else if (sample->charge_nc.value || screen->silent_us < SILENT_US)

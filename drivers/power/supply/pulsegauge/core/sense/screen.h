@@ -3,8 +3,7 @@
 #ifndef PG_CORE_SCREEN_H
 #define PG_CORE_SCREEN_H
 
-#include "core/cell/chemistry.h"
-#include "sample.h"
+#include "presence.h"
 
 enum pg_health {
 	PG_HEALTH_UNKNOWN,
@@ -23,6 +22,7 @@ enum pg_health {
  * struct pg_screen - what the screening remembers
  * @health: the verdict on the latest voltage
  * @limits: the battery's
+ * @presence: whether there is a battery at all
  * @limit_na: no larger current can be true
  * @rated_uohm: the battery's resistance at half charge and room temperature
  * @temp_mdegc: the temperature that is believed
@@ -33,10 +33,13 @@ enum pg_health {
  * @last_uv: the latest plausible voltage
  * @last_na: the current that came with it
  * @reversal: rises when the voltage steps against the current, and falls when with it
+ * @voltage_led: the latest step of the voltage came with none of the current
+ * @idle_us: how long the current has been next to nothing
  * @loaded_uv: the voltage when a counter last counted a discharge, or 0
  * @silent_us: for how long the voltage has been well below that with nothing counted
  * @began_uv: the voltage when the present charge began, or last weakened
  * @began_na: the current then
+ * @charging_uv: the latest voltage of that charge
  * @taken_pct: the charge since
  * @stuck_score: rises to 1 with all that should have moved the voltage, and did not
  * @expected_uv: how far the current's last step should move it, until it does; else 0
@@ -46,6 +49,7 @@ enum pg_health {
 struct pg_screen {
 	enum pg_health health;
 	struct pg_limits limits;
+	struct pg_presence presence;
 	s64 limit_na;
 	s64 rated_uohm;
 	s32 temp_mdegc;
@@ -56,10 +60,13 @@ struct pg_screen {
 	s64 last_uv;
 	s64 last_na;
 	int reversal;
+	bool voltage_led;
+	s64 idle_us;
 	s64 loaded_uv;
 	s64 silent_us;
 	s64 began_uv;
 	s64 began_na;
+	s64 charging_uv;
 	s64 taken_pct;
 	s64 stuck_score;
 	s64 expected_uv;
