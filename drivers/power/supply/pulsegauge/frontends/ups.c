@@ -156,11 +156,11 @@ static int identify(struct device *dev, const struct pg_ups_chip *chip)
 		voltage_uv = pg_ups_read_number(chip, &board->voltage);
 	if (fits < 0 || voltage_uv.state == PG_FAILED || pg_ups_read_online(chip).state == PG_FAILED)
 		return dev_err_probe(dev, -ENXIO, "no %s answers at 0x%02x\n", board->name,
-				     chip->address);
+				     chip->client->addr);
 	if (!fits || (board->most_mv && (voltage_uv.value < board->least_mv * 1000 ||
 					 voltage_uv.value > board->most_mv * 1000)))
-		return dev_err_probe(dev, -EINVAL, "the chip at 0x%02x is no %s\n", chip->address,
-				     board->name);
+		return dev_err_probe(dev, -EINVAL, "the chip at 0x%02x is no %s\n",
+				     chip->client->addr, board->name);
 	return 0;
 }
 
@@ -176,8 +176,15 @@ int pg_ups_find_controller(struct i2c_client *monitor, struct pg_ups_chip *chip)
 	if (!chip->board)
 		return dev_err_probe(dev, -EINVAL, "pulsegauge,ups-controller cannot be \"%s\"\n",
 				     name);
-	chip->adapter = monitor->adapter;
-	chip->address = chip->board->address;
+
+	chip->client = devm_i2c_new_dummy_device(dev, monitor->adapter, chip->board->address);
+	if (PTR_ERR_OR_ZERO(chip->client) == -EBUSY)
+		return dev_err_probe(dev, -EBUSY,
+				     "another device has 0x%02x, the address of the %s controller\n",
+				     chip->board->address, name);
+	if (IS_ERR(chip->client))
+		return dev_err_probe(dev, PTR_ERR(chip->client), "cannot claim the %s controller\n",
+				     name);
 	return identify(dev, chip);
 }
 EXPORT_SYMBOL_GPL(pg_ups_find_controller);
@@ -203,7 +210,7 @@ static int pg_ups_probe(struct i2c_client *client)
 	ups = devm_kzalloc(dev, sizeof(*ups), GFP_KERNEL);
 	if (!ups)
 		return -ENOMEM;
-	ups->chip = (struct pg_ups_chip) { board, client->adapter, client->addr };
+	ups->chip = (struct pg_ups_chip) { .board = board, .client = client };
 	ups->allows_charge = -1;
 	err = identify(dev, &ups->chip);
 	if (err)

@@ -105,8 +105,7 @@ struct pg_ups_board {
 /* One board on a bus. */
 struct pg_ups_chip {
 	const struct pg_ups_board *board;
-	struct i2c_adapter *adapter;
-	u16 address;
+	struct i2c_client *client;
 };
 
 /* ups_boards.c */

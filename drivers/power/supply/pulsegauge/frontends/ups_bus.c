@@ -9,7 +9,9 @@
 static int transfer(const struct pg_ups_chip *chip, char direction, u8 reg, int protocol,
 		    union i2c_smbus_data *data)
 {
-	return i2c_smbus_xfer(chip->adapter, chip->address, 0, direction, reg, protocol, data);
+	const struct i2c_client *client = chip->client;
+
+	return i2c_smbus_xfer(client->adapter, client->addr, 0, direction, reg, protocol, data);
 }
 
 /* Returns the @size bytes of a frame, the first in the low half, or a negative error. */
