@@ -112,51 +112,77 @@ static const char *method_name(const struct pg_manager *manager)
 	return manager->config.pulse.method == PG_PULSE_IMPEDANCE ? "impedance" : "extrapolation";
 }
 
-void pg_manager_details(const struct pg_manager *manager, struct pg_details *details)
+static void fill_gauge(struct pg_details *details, const struct pg_manager *manager)
 {
-	const struct pg_counter *counter = &manager->counter;
-	const struct pg_charger *charger = &manager->charger;
-	const struct pg_harvest *harvest = &manager->harvest;
-	const struct pg_pulse *pulse = &manager->pulse;
 	const struct pg_gauge *gauge = &manager->gauge;
 
-	*details = (struct pg_details) {
-		.method = method_name(manager),
-		.sensed = manager->sensed,
-		.board = gauge->settings,
-		.current_na = manager->sensed.current_na.state == PG_ABSENT ?
-			      gauge->sample.current_na : manager->sensed.current_na,
-		.counted_nc = gauge->counted_nc,
-		.counted_time_us = gauge->sample.time_us,
-		.usual_load_na = pg_current_na(&gauge->profile, manager->capacity.empty.load_c),
-		.wear = next_wear(details->wear, manager),
-		.count_state = counter->state,
-		.window_reason = counter->window.reason,
-		.windows = counter->windows,
-		.window_contradicted = counter->contradicted,
-		.count_duty_ppm = pg_muldiv(counter->on_us, PG_MILLION, counter->total_us),
-		.load = counter->load,
-		.pulse_verdict = pulse->requested ? "pending" :
-						    pg_verdict_names[pulse->result.verdict],
-		.impedance = pulse->good,
-		.pulse_attempts = pulse->attempts,
-		.pulse_ocv_uv = pulse->rest_uv,
-		.charger = charger->config,
-		.charge = charger->output,
-		.phase = pg_charger_phase(charger, gauge, manager->status.status),
-		.is_held = charger->held,
-		.charge_uv = pg_charger_voltage_uv(charger),
-		.charge_na = pg_charger_current_na(charger),
-		.guard_uv = pg_muldiv(gauge->screen.limits.guard_uv, PG_MILLION,
+	details->method = method_name(manager);
+	details->sensed = manager->sensed;
+	details->board = gauge->settings;
+	details->current_na = manager->sensed.current_na.state == PG_ABSENT ?
+			      gauge->sample.current_na : manager->sensed.current_na;
+	details->counted_nc = gauge->counted_nc;
+	details->counted_time_us = gauge->sample.time_us;
+	details->usual_load_na = pg_current_na(&gauge->profile, manager->capacity.empty.load_c);
+	details->wear = next_wear(details->wear, manager);
+}
+
+static void fill_counter(struct pg_details *details, const struct pg_counter *counter)
+{
+	details->count_state = counter->state;
+	details->window_reason = counter->window.reason;
+	details->windows = counter->windows;
+	details->window_contradicted = counter->contradicted;
+	details->count_duty_ppm = pg_muldiv(counter->on_us, PG_MILLION, counter->total_us);
+	details->load = counter->load;
+}
+
+static void fill_pulse(struct pg_details *details, const struct pg_pulse *pulse)
+{
+	details->pulse_verdict = pulse->requested ? "pending" :
+						    pg_verdict_names[pulse->result.verdict];
+	details->impedance = pulse->good;
+	details->pulse_attempts = pulse->attempts;
+	details->pulse_ocv_uv = pulse->rest_uv;
+}
+
+static void fill_charger(struct pg_details *details, const struct pg_manager *manager)
+{
+	const struct pg_charger *charger = &manager->charger;
+	const struct pg_gauge *gauge = &manager->gauge;
+
+	details->charger = charger->config;
+	details->charge = charger->output;
+	details->phase = pg_charger_phase(charger, gauge, manager->status.status);
+	details->is_held = charger->held;
+	details->charge_uv = pg_charger_voltage_uv(charger);
+	details->charge_na = pg_charger_current_na(charger);
+	details->guard_uv = pg_muldiv(gauge->screen.limits.guard_uv, PG_MILLION,
 				      max(manager->calibration.voltage_gain_ppm,
-					  manager->config.voltage_gain_ppm)),
-		.harvested_nc = harvest->harvested_nc,
-		.daily_balance_nc = harvest->day_count ? pg_harvest_balance_nc(harvest, gauge) :
-							 PG_UNKNOWN,
-		.forecast_empty_sec = pg_harvest_empty_in_sec(harvest, gauge,
-							      &manager->capacity.empty),
-		.supervisor = manager->supervisor,
-	};
+					  manager->config.voltage_gain_ppm));
+}
+
+static void fill_harvest(struct pg_details *details, const struct pg_manager *manager)
+{
+	const struct pg_harvest *harvest = &manager->harvest;
+	const struct pg_gauge *gauge = &manager->gauge;
+
+	details->harvested_nc = harvest->harvested_nc;
+	details->daily_balance_nc = harvest->day_count ? pg_harvest_balance_nc(harvest, gauge) :
+							 PG_UNKNOWN;
+	details->forecast_empty_sec = pg_harvest_empty_in_sec(harvest, gauge,
+							      &manager->capacity.empty);
+}
+
+/* The fields are set in place, since a compound literal would put a whole copy on the stack. */
+void pg_manager_details(const struct pg_manager *manager, struct pg_details *details)
+{
+	fill_gauge(details, manager);
+	fill_counter(details, &manager->counter);
+	fill_pulse(details, &manager->pulse);
+	fill_charger(details, manager);
+	fill_harvest(details, manager);
+	details->supervisor = manager->supervisor;
 }
 
 static const char *family_name(const struct pg_estimator *est)
