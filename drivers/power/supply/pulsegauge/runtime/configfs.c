@@ -7,6 +7,7 @@
 
 #include <linux/configfs.h>
 #include <linux/i2c.h>
+#include <linux/idr.h>
 #include <linux/kmod.h>
 #include <linux/module.h>
 #include <linux/platform_device.h>
@@ -16,6 +17,7 @@
 
 #define DEVICE_NAME_MAX		48
 #define SOURCE_DRIVER		"pulsegauge-source"
+#define ADAPTER_NAME_MAX	16
 #define ADDRESS_FIRST		0x03
 #define ADDRESS_LAST		0x77
 
@@ -49,6 +51,9 @@ struct pg_node {
 
 static const char *const drivers[] = { "pulsegauge-ups", "pulsegauge-ina2xx", SOURCE_DRIVER };
 
+/* The addresses of the live source nodes. An adapter keeps those of its clients apart itself. */
+static DEFINE_IDA(source_addresses);
+
 static struct pg_node *pg_to_node(struct config_item *item)
 {
 	return container_of(item, struct pg_node, item);
@@ -60,37 +65,99 @@ static bool is_live(const struct pg_node *node)
 	return node->dev && device_is_registered(node->dev);
 }
 
-static void stop_node(struct pg_node *node)
+/*
+ * An adapter that goes unregisters its clients, and nothing else may do so at the same time. It
+ * takes a lock only for those in its list of clients made by userspace. So a node's client is
+ * kept in that list, and is added and removed under that lock.
+ */
+static void lock_clients(struct i2c_adapter *adapter)
 {
-	if (is_live(node) && dev_is_platform(node->dev))
-		platform_device_unregister(to_platform_device(node->dev));
-	else if (is_live(node))
-		i2c_unregister_device(to_i2c_client(node->dev));
-	put_device(node->dev);
-	node->dev = NULL;
-	if (node->gpios)
-		gpiod_remove_lookup_table(node->gpios);
-	kfree(node->gpios);
-	node->gpios = NULL;
+	mutex_lock_nested(&adapter->userspace_clients_lock, i2c_adapter_depth(adapter));
+}
+
+static void unlock_clients(struct i2c_adapter *adapter)
+{
+	mutex_unlock(&adapter->userspace_clients_lock);
+}
+
+/*
+ * A departing adapter may have emptied its list already. Newer kernels withdraw its number before
+ * they do so. On older ones the only sign is that the driver of its parent is being unbound.
+ */
+static bool adapter_is_departing(struct i2c_adapter *adapter)
+{
+	struct i2c_adapter *listed = i2c_get_adapter(adapter->nr);
+	struct device *parent = adapter->dev.parent;
+
+	i2c_put_adapter(listed);
+	return listed != adapter || (parent && READ_ONCE(parent->links.status) == DL_DEV_UNBINDING);
+}
+
+static struct i2c_client *add_listed_client(struct i2c_adapter *adapter,
+					    const struct i2c_board_info *info)
+{
+	struct i2c_client *client = ERR_PTR(-ENODEV);
+
+	lock_clients(adapter);
+	if (!adapter_is_departing(adapter))
+		client = i2c_new_client_device(adapter, info);
+	if (!IS_ERR(client)) {
+		list_add_tail(&client->detected, &adapter->userspace_clients);
+		get_device(&client->dev);
+	}
+	unlock_clients(adapter);
+	return client;
 }
 
 static struct device *add_client(struct pg_node *node)
 {
 	struct i2c_board_info info = { .addr = node->address, .swnode = &node->swnode };
-	struct i2c_adapter *adapter = i2c_get_adapter(node->bus);
-	struct i2c_client *client;
+	struct i2c_client *client = ERR_PTR(-ENODEV);
+	struct i2c_adapter *adapter;
+	int err;
 
-	if (!adapter) {
-		pr_err("there is no I2C bus %u\n", node->bus);
-		return ERR_PTR(-ENODEV);
-	}
+	/* The I2C core drops its own reference before it waits for a probe that is under way. */
 	node->swnode = (struct software_node) { .properties = node->description.properties };
+	err = software_node_register(&node->swnode);
+	if (err)
+		return ERR_PTR(err);
+
 	strscpy(info.type, node->driver, sizeof(info.type));
-	client = i2c_new_client_device(adapter, &info);
-	if (!IS_ERR(client))
-		get_device(&client->dev);
+	adapter = i2c_get_adapter(node->bus);
+	if (adapter)
+		client = add_listed_client(adapter, &info);
 	i2c_put_adapter(adapter);
-	return IS_ERR(client) ? ERR_CAST(client) : &client->dev;
+	if (!IS_ERR(client))
+		return &client->dev;
+
+	if (PTR_ERR(client) == -ENODEV)
+		pr_err("there is no I2C bus %u\n", node->bus);
+	software_node_unregister(&node->swnode);
+	return ERR_CAST(client);
+}
+
+/*
+ * The client's own pointer to its adapter may be stale, and i2c_get_adapter() may refuse one that
+ * is still removing its clients. The bus lists the adapter until it has finished with them.
+ */
+static void remove_client(struct pg_node *node)
+{
+	struct i2c_client *client = to_i2c_client(node->dev);
+	char name[ADAPTER_NAME_MAX];
+	struct device *adapter;
+
+	snprintf(name, sizeof(name), "i2c-%u", node->bus);
+	adapter = bus_find_device_by_name(&i2c_bus_type, NULL, name);
+	if (adapter)
+		lock_clients(to_i2c_adapter(adapter));
+	if (device_is_registered(&client->dev)) {
+		list_del(&client->detected);
+		i2c_unregister_device(client);
+	}
+	if (adapter)
+		unlock_clients(to_i2c_adapter(adapter));
+	put_device(adapter);
+	software_node_unregister(&node->swnode);
 }
 
 /* Such a device has no address, so the node's number serves to tell it from others. */
@@ -101,9 +168,45 @@ static struct device *add_platform_device(struct pg_node *node)
 		.id = node->address,
 		.properties = node->description.properties,
 	};
-	struct platform_device *pdev = platform_device_register_full(&info);
+	struct platform_device *pdev;
+	int err;
 
-	return IS_ERR(pdev) ? ERR_CAST(pdev) : get_device(&pdev->dev);
+	err = ida_alloc_range(&source_addresses, info.id, info.id, GFP_KERNEL);
+	if (err == -ENOSPC) {
+		pr_err("another " SOURCE_DRIVER " node has the address 0x%x; give this one any other\n",
+		       node->address);
+		return ERR_PTR(-EBUSY);
+	}
+	if (err < 0)
+		return ERR_PTR(err);
+
+	pdev = platform_device_register_full(&info);
+	if (!IS_ERR(pdev))
+		return get_device(&pdev->dev);
+	ida_free(&source_addresses, info.id);
+	return ERR_CAST(pdev);
+}
+
+static void remove_platform_device(struct platform_device *pdev)
+{
+	int address = pdev->id;
+
+	platform_device_unregister(pdev);
+	ida_free(&source_addresses, address);
+}
+
+static void stop_node(struct pg_node *node)
+{
+	if (node->dev && dev_is_platform(node->dev))
+		remove_platform_device(to_platform_device(node->dev));
+	else if (node->dev)
+		remove_client(node);
+	put_device(node->dev);
+	node->dev = NULL;
+	if (node->gpios)
+		gpiod_remove_lookup_table(node->gpios);
+	kfree(node->gpios);
+	node->gpios = NULL;
 }
 
 static int add_gpios(struct pg_node *node, bool is_i2c)
@@ -178,8 +281,11 @@ static ssize_t set_field(struct pg_node *node, void *field, const void *value, s
 
 	mutex_lock(&node->lock);
 	is_busy = is_live(node);
-	if (!is_busy)
+	if (!is_busy) {
+		/* What is left of a device that went with its adapter depends on the old values. */
+		stop_node(node);
 		memcpy(field, value, size);
+	}
 	mutex_unlock(&node->lock);
 	return is_busy ? -EBUSY : count;
 }
