@@ -105,18 +105,44 @@ static int read_result(struct pg_ina *ina, const struct ina_result *result, int 
 		ret = i2c_smbus_read_word_swapped(ina->client, reg);
 		if (ret < 0)
 			return ret;
-		/* An INA219's bus voltage alone uses the top bit for its value. */
-		ret = result == &ina->chip->bus && !ina->chip->maker_reg ? ret : (s16)ret;
+		ret = result->is_unsigned ? ret : (s16)ret;
 	}
 	*steps = ret >> result->shift;
 	return 0;
 }
 
+/* No configuration that is written here or left by a reset is all zeros or all ones. */
+static int check_bus(struct pg_ina *ina)
+{
+	int config = i2c_smbus_read_word_swapped(ina->client, ina->chip->config_reg);
+
+	if (config < 0)
+		return config;
+	return !config || config == U16_MAX ? -ENODATA : 0;
+}
+
+/* All ones are -1 in a result with a sign, and the top of the range in one without. */
+static bool may_be_blank(const struct ina_result *result, int steps)
+{
+	return !steps || steps == -1 || (result->is_unsigned && steps == U16_MAX >> result->shift);
+}
+
+/*
+ * A faulty bus can give all zeros or all ones and report no error. Every reading begins with a
+ * voltage, so this check serves for the shunt too, where such values are common.
+ */
 static int read_bus_uv(struct pg_ina *ina, int channel, s64 *voltage_uv)
 {
-	int steps = 0, err = read_result(ina, &ina->chip->bus, channel, &steps);
+	const struct ina_result *bus = &ina->chip->bus;
+	int steps = 0, err = read_result(ina, bus, channel, &steps);
 
-	*voltage_uv = div_s64(steps * ina->chip->bus.step_pv, PG_MILLION);
+	if (!err && may_be_blank(bus, steps)) {
+		err = check_bus(ina);
+		/* The bus may have recovered only after the first read. */
+		if (!err)
+			err = read_result(ina, bus, channel, &steps);
+	}
+	*voltage_uv = div_s64(steps * bus->step_pv, PG_MILLION);
 	return err;
 }
 

@@ -34,7 +34,8 @@
 
 static const struct ina_chip ina219 = {
 	.name = "INA219", .channels = 1, .offset_nv = 40000, .bus_at_in_minus = true,
-	.shunt = { 1, 0, 10000000 }, .bus = { 2, 3, 4000000000 }, .shunt_max = 32000,
+	.shunt = { 1, 0, 10000000 }, .bus = { 2, 3, 4000000000, .is_unsigned = true },
+	.shunt_max = 32000,
 	.timings = {
 		[TIMING_OFF] = { INA219_ADCS(0, 0) | MODE_OFF },
 		[TIMING_VOLTAGE_ONCE] = { INA219_ADCS(2, 0) | MODE_BUS_ONCE, 2500 },

@@ -24,6 +24,7 @@ struct ina_result {
 	u8 reg;
 	u8 shift;
 	s64 step_pv;
+	bool is_unsigned;
 };
 
 /**

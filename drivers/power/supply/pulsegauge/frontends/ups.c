@@ -44,7 +44,8 @@ static int write_with_retries(const struct pg_ups_chip *chip, const struct pg_up
 	return err;
 }
 
-struct pg_reading pg_ups_read_online(const struct pg_ups_chip *chip)
+/* A failed reading keeps the last value, so that a fault is not published as an outage. */
+struct pg_reading pg_ups_read_online(struct pg_ups_chip *chip)
 {
 	const struct pg_ups_flag *flags = chip->board ? chip->board->online : NULL;
 	int online;
@@ -54,7 +55,10 @@ struct pg_reading pg_ups_read_online(const struct pg_ups_chip *chip)
 	online = pg_ups_read_flag(chip, &flags[0]);
 	if (!online && flags[1].mask)
 		online = pg_ups_read_flag(chip, &flags[1]);
-	return online < 0 ? (struct pg_reading) { PG_FAILED } : pg_valid(online);
+	if (online < 0)
+		return (struct pg_reading) { PG_FAILED, chip->was_online };
+	chip->was_online = online;
+	return pg_valid(online);
 }
 EXPORT_SYMBOL_GPL(pg_ups_read_online);
 
@@ -144,17 +148,21 @@ static const struct pg_frontend_ops pg_ups_ops = {
 };
 
 /* This only reads, because a write could harm whatever other chip has this address. */
-static int identify(struct device *dev, const struct pg_ups_chip *chip)
+static int identify(struct device *dev, struct pg_ups_chip *chip)
 {
 	const struct pg_ups_board *board = chip->board;
 	struct pg_reading voltage_uv = {};
-	int fits = 1, i;
+	int err = pg_ups_check_bus(chip), fits = !err, i;
 
+	/* Blank registers, unlike a failed transfer, are what another chip may well give. */
+	if (err && err != -ENODATA)
+		fits = err;
 	for (i = 0; fits > 0 && i < ARRAY_SIZE(board->ids) && board->ids[i].mask; i++)
 		fits = pg_ups_read_flag(chip, &board->ids[i]);
 	if (fits > 0)
 		voltage_uv = pg_ups_read_number(chip, &board->voltage);
-	if (fits < 0 || voltage_uv.state == PG_FAILED || pg_ups_read_online(chip).state == PG_FAILED)
+	if (fits < 0 || voltage_uv.state == PG_FAILED ||
+	    (fits && pg_ups_read_online(chip).state == PG_FAILED))
 		return dev_err_probe(dev, -ENXIO, "no %s answers at 0x%02x\n", board->name,
 				     chip->client->addr);
 	if (!fits || (board->most_mv && (voltage_uv.value < board->least_mv * 1000 ||

@@ -64,6 +64,7 @@ enum pg_ups_wake {
  * @access: how its registers are reached
  * @holds_low_half: a read of a number's upper half measures, and the lower one then stands still
  * @ids: flags that all hold on this board
+ * @witnesses: registers, ending with -1, that never all read 0x00 or 0xff on a working board
  * @voltage: the battery's; absent on a controller, which stands beside a power monitor
  * @least_mv: if @most_mv is not 0, the probe takes a voltage outside these for another chip
  * @most_mv: see above
@@ -85,6 +86,7 @@ struct pg_ups_board {
 	enum pg_ups_access access;
 	bool holds_low_half;
 	struct pg_ups_flag ids[2];
+	const s16 *witnesses;
 	struct pg_ups_number voltage;
 	u16 least_mv;
 	u16 most_mv;
@@ -102,10 +104,11 @@ struct pg_ups_board {
 	u8 address;
 };
 
-/* One board on a bus. */
+/* One board on a bus. @was_online is the last good reading of its input. */
 struct pg_ups_chip {
 	const struct pg_ups_board *board;
 	struct i2c_client *client;
+	bool was_online;
 };
 
 /* ups_boards.c */
@@ -113,6 +116,7 @@ extern const struct of_device_id pg_ups_of_match[];
 const struct pg_ups_board *pg_ups_controller_named(const char *name);
 
 /* ups_bus.c; a flag reads as 1, 0 or a negative error. */
+int pg_ups_check_bus(const struct pg_ups_chip *chip);
 int pg_ups_read_flag(const struct pg_ups_chip *chip, const struct pg_ups_flag *flag);
 struct pg_reading pg_ups_read_number(const struct pg_ups_chip *chip,
 				     const struct pg_ups_number *number);
@@ -120,7 +124,7 @@ int pg_ups_write_all(const struct pg_ups_chip *chip, const struct pg_ups_write *
 
 /* ups.c; these three also serve a power monitor that has a controller beside it. */
 int pg_ups_find_controller(struct i2c_client *monitor, struct pg_ups_chip *chip);
-struct pg_reading pg_ups_read_online(const struct pg_ups_chip *chip);
+struct pg_reading pg_ups_read_online(struct pg_ups_chip *chip);
 void pg_ups_cut(struct device *dev, const struct pg_ups_chip *chip);
 
 #endif

@@ -7,6 +7,7 @@
 #define MILLI_STEP	1000000		/* a millivolt in microvolts, or a degree */
 #define MILLIAMP_STEP	1000000000LL
 #define WRITES(...)	((const struct pg_ups_write[]) { __VA_ARGS__, {} })
+#define REGISTERS(...)	((const s16[]) { __VA_ARGS__, -1 })
 #define MILLIVOLTS(high, low)	{ high, low, 16, .step = MILLI_STEP }
 #define MILLIAMPS(high, low)	{ high, low, 16, true, .step = MILLIAMP_STEP }
 
@@ -14,6 +15,7 @@
 static const struct pg_ups_board max1704x = {
 	.name = "MAX1704x", .access = PG_UPS_WORDS,
 	.ids = { { 0x08, 0xff, 0x00 } },
+	.witnesses = REGISTERS(0x02, 0x09),	/* the voltage and the version */
 	.voltage = { 0x02, 0x03, 16, .step = 78125 },
 };
 
@@ -21,6 +23,7 @@ static const struct pg_ups_board max1704x = {
 static const struct pg_ups_board cw2015 = {
 	.name = "CW2015", .access = PG_UPS_WORDS,
 	.ids = { { 0x02, 0xc0, 0x00 } },
+	.witnesses = REGISTERS(0x02, 0x0a),	/* the voltage, or the mode while it sleeps */
 	.voltage = { 0x02, 0x03, 14, .step = 305000 },
 	.start = WRITES({ 0x0a, 0xff, 0x00 }),
 };
@@ -28,12 +31,14 @@ static const struct pg_ups_board cw2015 = {
 static const struct pg_ups_board dfrobot = {
 	.name = "DFRobot UPS", .access = PG_UPS_BYTES,
 	.ids = { { 0x01, 0xff, 0xdf } },
+	.witnesses = REGISTERS(0x01),
 	.voltage = { 0x03, 0x04, 12, .step = 1250000 },
 };
 
 static const struct pg_ups_board waveshare_e = {
 	.name = "Waveshare UPS HAT (E)", .access = PG_UPS_WORDS,
 	.ids = { { 0x00, 0xff, 0x0a } },
+	.witnesses = REGISTERS(0x00),
 	.voltage = MILLIVOLTS(0x21, 0x20),
 	.amps = MILLIAMPS(0x23, 0x22),
 	.online = { { 0x02, 0x20, 0x20 } },
@@ -43,6 +48,7 @@ static const struct pg_ups_board waveshare_e = {
 /* The two chips share an address and have no ID, but each reads 0 in the other's registers. */
 #define IP5XXX(chip, reg, current_step)						\
 	.name = chip, .access = PG_UPS_BYTES, .least_mv = 2601, .most_mv = 4600,	\
+	.witnesses = REGISTERS((reg) + 1, reg),					\
 	.voltage = { (reg) + 1, reg, 14, true, .step = 268550, .zero = 2600000 },	\
 	.amps = { (reg) + 3, (reg) + 2, 14, true, .step = current_step }
 #define IP5209	IP5XXX("IP5209", 0xa2, 745985000LL)
@@ -84,6 +90,7 @@ static const struct pg_ups_board pisugar_2_pro_two_leds = {
 static const struct pg_ups_board pisugar_3 = {
 	.name = "PiSugar 3", .access = PG_UPS_BYTES,
 	.ids = { { 0x00, 0xff, 0x03 }, { 0x01, 0xff, 0x0f } },
+	.witnesses = REGISTERS(0x00),
 	.voltage = MILLIVOLTS(0x22, 0x23),
 	.online = { { 0x02, 0x80, 0x80 } },
 	.allow = UNLOCKED(PISUGAR_3_CONTROL(0x40, 0x40)),
@@ -95,6 +102,7 @@ static const struct pg_ups_board pisugar_3 = {
 /* Its current is modelled, and so is not listed. A frame's checksum serves as its ID. */
 static const struct pg_ups_board pijuice = {
 	.name = "PiJuice", .access = PG_UPS_FRAMES,
+	.witnesses = REGISTERS(0x40),
 	.voltage = MILLIVOLTS(0x4a, 0x49),
 	.temperature = { 0x48, 0x47, 8, true, .step = MILLI_STEP },
 	.online = { { 0x40, 0xa0, 0x00, .is_inverted = true } },
@@ -105,8 +113,10 @@ static const struct pg_ups_board pijuice = {
 	.wake = PG_UPS_WAKE_PERCENT, .wake_reg = 0x63,
 };
 
+/* It has no ID, but a host that is running has a voltage at the battery or at the input. */
 #define PIPOWER(board)								\
 	.name = board, .access = PG_UPS_WORDS, .least_mv = 0, .most_mv = 9000,	\
+	.witnesses = REGISTERS(9, 1),						\
 	.voltage = MILLIVOLTS(9, 8), .online = { { 16, 0xff, 0x00, .is_inverted = true } }
 
 static const struct pg_ups_board pipower_3 = { PIPOWER("PiPower 3") };
@@ -119,6 +129,7 @@ static const struct pg_ups_board pipower_5 = { PIPOWER("PiPower 5"), .amps = MIL
 static const struct pg_ups_board witty_pi_4 = {
 	.name = "Witty Pi 4", .access = PG_UPS_BYTES, .holds_low_half = true,
 	.ids = { { 0, 0xff, 0x26 } },
+	.witnesses = REGISTERS(0),
 	.voltage = { 1, 2, 16, .is_decimal = true, .step = 10LL * MILLI_STEP },
 	.start = WRITES({ 22, 0xff, 0xff }),
 	.wake = PG_UPS_WAKE_DECIVOLTS, .wake_reg = 22,
@@ -146,6 +157,7 @@ MODULE_DEVICE_TABLE(of, pg_ups_of_match);
 static const struct pg_ups_board controllers[] = {
 	{
 		.name = "geeekpi", .access = PG_UPS_BYTES, .address = 0x17,
+		.witnesses = REGISTERS(2, 6),	/* its own supply and the battery's voltage */
 		/* These are the upper halves of its two inputs' millivolts. */
 		.online = { { 8, 0xf0, 0x00, .is_inverted = true },
 			    { 10, 0xf0, 0x00, .is_inverted = true } },

@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Reading and writing a UPS board's registers. */
+/*
+ * Reading and writing a UPS board's registers.
+ *
+ * A faulty bus can give all zeros or all ones and report no error. Such a blank value is often a
+ * possible one too, so it is believed only when another register shows that the board answers.
+ */
 #include <linux/swab.h>
 
 #include "ups.h"
@@ -30,15 +35,63 @@ static int read_frame(const struct pg_ups_chip *chip, u8 reg, int size)
 	return high << 8 | low | wrong;
 }
 
-static int read_byte(const struct pg_ups_chip *chip, u8 reg)
+/* Returns @size bytes, which is 1 or 2, the first in the low half, or a negative error. */
+static int read_unchecked(const struct pg_ups_chip *chip, u8 reg, int size)
 {
 	union i2c_smbus_data data;
 	int err;
 
 	if (chip->board->access == PG_UPS_FRAMES)
-		return read_frame(chip, reg, 1);
-	err = transfer(chip, I2C_SMBUS_READ, reg, I2C_SMBUS_BYTE_DATA, &data);
-	return err ? err : data.byte;
+		return read_frame(chip, reg, size);
+	err = transfer(chip, I2C_SMBUS_READ, reg,
+		       size > 1 ? I2C_SMBUS_WORD_DATA : I2C_SMBUS_BYTE_DATA, &data);
+	if (err)
+		return err;
+	return size > 1 ? data.word : data.byte;
+}
+
+/* A frame's checksum rules out every blank value but a word of ones. */
+static bool may_be_blank(const struct pg_ups_chip *chip, int value, int size)
+{
+	if (chip->board->access == PG_UPS_FRAMES)
+		return value == U16_MAX;
+	return !value || value == (size > 1 ? U16_MAX : U8_MAX);
+}
+
+/* Returns 0 if the board answers, -ENODATA if the bus is blank, or the error of a transfer. */
+int pg_ups_check_bus(const struct pg_ups_chip *chip)
+{
+	const s16 *reg = chip->board->witnesses;
+	int value;
+
+	if (!reg)
+		return 0;
+	for (; *reg >= 0; reg++) {
+		value = read_unchecked(chip, *reg, 1);
+		if (value < 0)
+			return value;
+		if (!may_be_blank(chip, value, 1))
+			return 0;
+	}
+	return -ENODATA;
+}
+
+static int read_checked(const struct pg_ups_chip *chip, u8 reg, int size)
+{
+	int value = read_unchecked(chip, reg, size), err;
+
+	if (!may_be_blank(chip, value, size))
+		return value;
+	err = pg_ups_check_bus(chip);
+	if (err)
+		return err;
+	/* The bus may have recovered only after the first read. */
+	return read_unchecked(chip, reg, size);
+}
+
+static int read_byte(const struct pg_ups_chip *chip, u8 reg)
+{
+	return read_checked(chip, reg, 1);
 }
 
 /* The number can change between its two halves, so the upper one has to read the same twice. */
@@ -60,18 +113,14 @@ static int read_halves(const struct pg_ups_chip *chip, const struct pg_ups_numbe
 
 static int read_raw(const struct pg_ups_chip *chip, const struct pg_ups_number *number)
 {
-	union i2c_smbus_data data;
-	int err;
+	int word;
 
 	if (chip->board->access == PG_UPS_BYTES)
 		return read_halves(chip, number);
-	if (chip->board->access == PG_UPS_FRAMES)
-		return read_frame(chip, number->low, 2);
-	err = transfer(chip, I2C_SMBUS_READ, min(number->high, number->low), I2C_SMBUS_WORD_DATA,
-		       &data);
-	if (err)
-		return err;
-	return number->high < number->low ? swab16(data.word) : data.word;
+	word = read_checked(chip, min(number->high, number->low), 2);
+	if (word < 0)
+		return word;
+	return number->high < number->low ? swab16(word) : word;
 }
 
 struct pg_reading pg_ups_read_number(const struct pg_ups_chip *chip,
