@@ -4,6 +4,8 @@
 # A gauge on top of the kernel's own driver for a PMIC.
 # shellcheck source=selftests/pulsegauge/lib.sh
 . "$(dirname "$0")/../lib.sh"
+# shellcheck source=selftests/pulsegauge/boards/lib.sh
+. "$DIR/boards/lib.sh"
 
 SOURCE=$SUPPLIES/axp20x-battery
 PMIC=$(readlink -f "$SOURCE/device")
@@ -52,8 +54,7 @@ it_outlives_its_sources_driver() {
 gauge_made_at_run_time_comes_and_goes() {
 	node=/sys/kernel/config/pulsegauge/second
 	unbind
-	/sbin/modprobe pulsegauge-runtime
-	grep -q configfs /proc/mounts || mount -t configfs configfs /sys/kernel/config
+	load_runtime
 	mkdir $node || fail "cannot make a node"
 	echo pulsegauge-source >$node/driver
 	printf '%s\n' 'label="second"' 'pulsegauge,source-name="axp20x-battery"' \
@@ -70,6 +71,43 @@ gauge_made_at_run_time_comes_and_goes() {
 	bind
 }
 
+two_nodes_cannot_share_a_number() {
+	load_runtime
+	trap remove_nodes EXIT
+	for name in first second; do
+		describe $name source 0 'pulsegauge,source-name="axp20x-battery"'
+	done
+	go_live first
+	is_refused second 'another pulsegauge-source node has the address 0x0'
+	[ -e "$SUPPLIES/first" ] || fail "the first gauge has gone"
+	rmdir $NODES/first
+	go_live second
+}
+
+# The PMIC's driver caches the register, and so skips a second write of the same value.
+lost_write_to_the_charger_is_repeated() {
+	fresh source.strength_ppm=1000000
+	for change in inhibit-charge:0 auto:1; do
+		rig bus_fault=2
+		put charge_behaviour "${change%:*}"
+		rig bus_fault=0
+		sleep 120
+		rig_is charging "${change#*:}"
+	done
+}
+
+# An AXP221 then reads 4.504 V, which is a possible voltage.
+charge_goes_on_after_a_bus_of_ones() {
+	fresh source.strength_ppm=1000000
+	sleep 60
+	rig bus_fault=3
+	sleep 40
+	rig bus_fault=0
+	becomes health Good 900 10
+	sleep 120
+	rig_is charging 1
+}
+
 desktop_counts_one_battery() {
 	[ "$(printf '6.14\n%s\n' "$(uname -r)" | sort -V | head -n 1)" = 6.14 ] ||
 		skip "a power supply takes no extension before Linux 6.14"
@@ -80,4 +118,6 @@ desktop_counts_one_battery() {
 }
 
 run_rig_tests readings_are_the_sources thresholds_are_forwarded it_outlives_its_sources_driver \
-	gauge_made_at_run_time_comes_and_goes desktop_counts_one_battery
+	gauge_made_at_run_time_comes_and_goes two_nodes_cannot_share_a_number \
+	lost_write_to_the_charger_is_repeated charge_goes_on_after_a_bus_of_ones \
+	desktop_counts_one_battery

@@ -15,7 +15,9 @@ struct pg_source {
 	int amps;
 	int control;
 	unsigned int readings;
+	struct pg_reading status;	/* of @supply, at the last reading */
 	int allows_charge;	/* 1 or 0, or negative while it is not known */
+	bool has_charged;	/* it has been seen charging or full since it was last held back */
 };
 
 static struct pg_source *to_source(struct pg_frontend *frontend)
@@ -53,12 +55,22 @@ static struct pg_reading read_property(struct pg_source *source, int property, s
 /* Some chargers say Discharging whenever they are held back, whatever the input. */
 static struct pg_reading read_online(struct pg_source *source)
 {
-	struct pg_reading status = read_property(source, POWER_SUPPLY_PROP_STATUS, 1);
+	struct pg_reading status = source->status;
 
 	if (!pg_is_valid(status) || status.value == POWER_SUPPLY_STATUS_UNKNOWN ||
 	    (status.value == POWER_SUPPLY_STATUS_DISCHARGING && !source->allows_charge))
 		return (struct pg_reading) { PG_ABSENT };
 	return pg_valid(status.value != POWER_SUPPLY_STATUS_DISCHARGING);
+}
+
+static void read_status(struct pg_source *source)
+{
+	source->status = read_property(source, POWER_SUPPLY_PROP_STATUS, 1);
+	if (!source->allows_charge)
+		source->has_charged = false;
+	else if (source->status.value == POWER_SUPPLY_STATUS_CHARGING ||
+		 source->status.value == POWER_SUPPLY_STATUS_FULL)
+		source->has_charged = true;
 }
 
 static void pg_source_read(struct pg_frontend *frontend, bool counter_on,
@@ -71,9 +83,33 @@ static void pg_source_read(struct pg_frontend *frontend, bool counter_on,
 	if (counter_on)
 		sample->current_na = read_property(source, source->amps, 1000);
 	sample->temp_mdegc = read_property(source, POWER_SUPPLY_PROP_TEMP, 100);
+	read_status(source);
 	if (sample->input_online.state == PG_ABSENT &&
 	    !device_property_present(frontend->dev, "power-supplies"))
 		sample->input_online = read_online(source);
+}
+
+/* A charge that has ended may also read as Not charging, and must not be started over. */
+static bool control_is_contradicted(struct pg_source *source, bool is_wanted)
+{
+	if (!pg_is_valid(source->status) || source->allows_charge != is_wanted)
+		return false;
+	if (!is_wanted)
+		return source->status.value == POWER_SUPPLY_STATUS_CHARGING;
+	return source->status.value == POWER_SUPPLY_STATUS_NOT_CHARGING && !source->has_charged;
+}
+
+static int set_control(struct pg_source *source, bool allows_charge)
+{
+	union power_supply_propval value;
+
+	if (source->control == POWER_SUPPLY_PROP_STATUS)
+		value.intval = allows_charge ? POWER_SUPPLY_STATUS_CHARGING :
+					       POWER_SUPPLY_STATUS_NOT_CHARGING;
+	else
+		value.intval = allows_charge ? POWER_SUPPLY_CHARGE_BEHAVIOUR_AUTO :
+					       POWER_SUPPLY_CHARGE_BEHAVIOUR_INHIBIT_CHARGE;
+	return power_supply_set_property(source->supply, source->control, &value);
 }
 
 static void pg_source_apply(struct pg_frontend *frontend, const struct pg_decisions *decisions,
@@ -81,21 +117,20 @@ static void pg_source_apply(struct pg_frontend *frontend, const struct pg_decisi
 {
 	struct pg_source *source = to_source(frontend);
 	bool is_wanted = decisions->charge.enabled;
-	union power_supply_propval value;
 	int err, tries = decisions->unwatched ? 4 : 1;
 
 	if (source->control < 0 || (source->allows_charge == is_wanted && !decisions->unwatched &&
 				    ++source->readings % REFRESH_READINGS))
 		return;
-	if (source->control == POWER_SUPPLY_PROP_STATUS)
-		value.intval = is_wanted ? POWER_SUPPLY_STATUS_CHARGING :
-					   POWER_SUPPLY_STATUS_NOT_CHARGING;
-	else
-		value.intval = is_wanted ? POWER_SUPPLY_CHARGE_BEHAVIOUR_AUTO :
-					   POWER_SUPPLY_CHARGE_BEHAVIOUR_INHIBIT_CHARGE;
+	/*
+	 * A driver that caches its register, as the AXP22x's does, skips a write of the value that
+	 * it believes is there. If the chip never got that, only a change gets through to it.
+	 */
+	if (control_is_contradicted(source, is_wanted))
+		set_control(source, !is_wanted);
 	/* The next step repeats a failed write, but the last one before the driver goes has none. */
 	do
-		err = power_supply_set_property(source->supply, source->control, &value);
+		err = set_control(source, is_wanted);
 	while (err && --tries);
 	source->allows_charge = err ? -1 : is_wanted;
 	if (err)
