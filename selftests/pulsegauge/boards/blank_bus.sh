@@ -12,8 +12,7 @@ INPUT=subsystem/battery-input/online
 
 # start CHIP DRIVER ADDRESS GAUGE PROPERTY...
 start() {
-	local driver="$2" address="$3" gauge="$4"
-
+	driver=$2 address=$3 gauge=$4
 	load_runtime
 	trap 'rig bus_fault=0; remove_nodes; start_udev' EXIT
 	stop_udev 2>/dev/null
@@ -47,8 +46,7 @@ fails_and_recovers() {
 
 # each: a line of standard input holds the arguments of one chip, and all chips are tried
 each() {
-	local arguments status=0
-
+	status=0
 	while read -r arguments; do
 		# shellcheck disable=SC2086 # one word for each argument
 		("$1" $arguments) || status=1
@@ -72,7 +70,7 @@ ups_boards_give_a_failed_reading() {
 }
 
 monitors_give_a_failed_reading() {
-	shunt=shunt-resistor-micro-ohms=100000
+	shunt='shunt-resistor-micro-ohms=100000'
 	each fails_and_recovers <<-END
 		geeekpi ina2xx 0x45 ina219 $shunt pulsegauge,ups-controller="geeekpi"
 		ina228 ina2xx 0x40 ina228 $shunt
