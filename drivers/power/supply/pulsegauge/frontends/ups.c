@@ -44,7 +44,8 @@ static int write_with_retries(const struct pg_ups_chip *chip, const struct pg_up
 	return err;
 }
 
-struct pg_reading pg_ups_read_online(const struct pg_ups_chip *chip)
+/* A failed reading keeps the last value, so that a fault is not published as an outage. */
+struct pg_reading pg_ups_read_online(struct pg_ups_chip *chip)
 {
 	const struct pg_ups_flag *flags = chip->board ? chip->board->online : NULL;
 	int online;
@@ -54,7 +55,10 @@ struct pg_reading pg_ups_read_online(const struct pg_ups_chip *chip)
 	online = pg_ups_read_flag(chip, &flags[0]);
 	if (!online && flags[1].mask)
 		online = pg_ups_read_flag(chip, &flags[1]);
-	return online < 0 ? (struct pg_reading) { PG_FAILED } : pg_valid(online);
+	if (online < 0)
+		return (struct pg_reading) { PG_FAILED, chip->was_online };
+	chip->was_online = online;
+	return pg_valid(online);
 }
 EXPORT_SYMBOL_GPL(pg_ups_read_online);
 
@@ -144,23 +148,27 @@ static const struct pg_frontend_ops pg_ups_ops = {
 };
 
 /* This only reads, because a write could harm whatever other chip has this address. */
-static int identify(struct device *dev, const struct pg_ups_chip *chip)
+static int identify(struct device *dev, struct pg_ups_chip *chip)
 {
 	const struct pg_ups_board *board = chip->board;
 	struct pg_reading voltage_uv = {};
-	int fits = 1, i;
+	int err = pg_ups_check_bus(chip), fits = !err, i;
 
+	/* Blank registers, unlike a failed transfer, are what another chip may well give. */
+	if (err && err != -ENODATA)
+		fits = err;
 	for (i = 0; fits > 0 && i < ARRAY_SIZE(board->ids) && board->ids[i].mask; i++)
 		fits = pg_ups_read_flag(chip, &board->ids[i]);
 	if (fits > 0)
 		voltage_uv = pg_ups_read_number(chip, &board->voltage);
-	if (fits < 0 || voltage_uv.state == PG_FAILED || pg_ups_read_online(chip).state == PG_FAILED)
+	if (fits < 0 || voltage_uv.state == PG_FAILED ||
+	    (fits && pg_ups_read_online(chip).state == PG_FAILED))
 		return dev_err_probe(dev, -ENXIO, "no %s answers at 0x%02x\n", board->name,
-				     chip->address);
+				     chip->client->addr);
 	if (!fits || (board->most_mv && (voltage_uv.value < board->least_mv * 1000 ||
 					 voltage_uv.value > board->most_mv * 1000)))
-		return dev_err_probe(dev, -EINVAL, "the chip at 0x%02x is no %s\n", chip->address,
-				     board->name);
+		return dev_err_probe(dev, -EINVAL, "the chip at 0x%02x is no %s\n",
+				     chip->client->addr, board->name);
 	return 0;
 }
 
@@ -176,8 +184,15 @@ int pg_ups_find_controller(struct i2c_client *monitor, struct pg_ups_chip *chip)
 	if (!chip->board)
 		return dev_err_probe(dev, -EINVAL, "pulsegauge,ups-controller cannot be \"%s\"\n",
 				     name);
-	chip->adapter = monitor->adapter;
-	chip->address = chip->board->address;
+
+	chip->client = devm_i2c_new_dummy_device(dev, monitor->adapter, chip->board->address);
+	if (PTR_ERR_OR_ZERO(chip->client) == -EBUSY)
+		return dev_err_probe(dev, -EBUSY,
+				     "another device has 0x%02x, the address of the %s controller\n",
+				     chip->board->address, name);
+	if (IS_ERR(chip->client))
+		return dev_err_probe(dev, PTR_ERR(chip->client), "cannot claim the %s controller\n",
+				     name);
 	return identify(dev, chip);
 }
 EXPORT_SYMBOL_GPL(pg_ups_find_controller);
@@ -203,7 +218,7 @@ static int pg_ups_probe(struct i2c_client *client)
 	ups = devm_kzalloc(dev, sizeof(*ups), GFP_KERNEL);
 	if (!ups)
 		return -ENOMEM;
-	ups->chip = (struct pg_ups_chip) { board, client->adapter, client->addr };
+	ups->chip = (struct pg_ups_chip) { .board = board, .client = client };
 	ups->allows_charge = -1;
 	err = identify(dev, &ups->chip);
 	if (err)
