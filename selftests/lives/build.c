@@ -5,6 +5,7 @@
 
 #include "run.h"
 
+#define GASSING_MV	2230
 #define TICKS_IN_A_CELL	15000
 
 /* The ends stay where they are, since the charger and the cut-off are chosen by them. */
@@ -56,8 +57,8 @@ static void build_source(struct run *run)
 	} else {
 		source->kind = SIM_SOURCE_CHARGER;
 		source->term_na = (s64)(fmin(spec->charge_c / 5, 0.05) * run_1c_na(run));
-		/* The simulated lead-acid and NiMH cells do not gas, so their chips float them. */
-		source->voltage_uv = run->make->chemistry == PG_LEAD_ACID ? charge_uv / 240 * 222 :
+		/* Chips for lead-acid and NiMH float the cell below its highest voltage. */
+		source->voltage_uv = run->make->chemistry == PG_LEAD_ACID ? charge_uv / 240 * 227 :
 				     run->make->chemistry == PG_NIMH ? charge_uv / 150 * 147 :
 				     charge_uv;
 	}
@@ -150,6 +151,9 @@ void run_build(struct run *run, const struct life_board *spec)
 	run->make = &life_makes[(int)spec->cell];
 	run->kind = *sim_cell_kind(life_cell_names[(int)spec->cell]);
 	bend_curve(&run->kind, spec);
+	/* A full lead-acid cell gasses, and its voltage soars with next to no charge stored. */
+	if (spec->cell == CELL_LEAD_ACID)
+		run->kind.rest_mv[SIM_CURVE_POINTS - 1] = GASSING_MV;
 	sim_world_init(&board->world, &run->kind, capacity_nc, (int)spec->cells);
 	board->world.seed = (u64)spec->seed;
 	board->world.cell.resistance_ppm = (s64)(spec->resistance * 1e6);

@@ -129,7 +129,7 @@ enum life_promise {
 /* Why no gauge could have kept a promise. safety.rst gives each rule. */
 enum life_excuse {
 	EXCUSE_NONE, EXCUSE_SUDDEN, EXCUSE_UNWATCHED, EXCUSE_FALSE_VOLTAGE, EXCUSE_NO_CONTROL,
-	LIFE_EXCUSES
+	EXCUSE_FALSE_LABEL, LIFE_EXCUSES
 };
 
 extern const char *const life_promise_names[LIFE_PROMISES];

@@ -311,6 +311,7 @@ static struct run *copy_run(const struct run *run)
 /* What the owner sees, and the cell gets, a quarter of an hour after a glitch. */
 struct outcome {
 	struct pg_report report;
+	double error;		/* the shown figure less the true charge */
 	double charge_c;
 	bool has_stopped;
 };
@@ -328,6 +329,7 @@ static struct outcome outlive_glitch(struct run *run, const struct life_event *g
 	run->glitch.what = FAULT_NONE;
 	pass(run, RECOVERY_US);
 	outcome.report = run->board.report;
+	outcome.error = outcome.report.capacity_percent - sim_board_true_percent(&run->board);
 	from_nc = run->board.world.moved_nc;
 	pass(run, COMPARED_US);
 	outcome.charge_c = (double)(run->board.world.moved_nc - from_nc) * 1e6 / COMPARED_US /
@@ -356,8 +358,7 @@ static void suffer_glitch(struct run *run, const struct life_event *event, s64 l
 	    sim_board_true_percent(&run->board) < run->limits.end_percent - 10)
 		run_break(run, NOTHING_LATCHES, EXCUSE_NONE, "the cell takes %.3f C instead of %.3f C",
 			  upset.charge_c, plain.charge_c);
-	if (abs(upset.report.capacity_percent - plain.report.capacity_percent) >
-	    max(plain.report.margin_percent, 5))
+	if (fabs(upset.error) > fabs(plain.error) + max(plain.report.margin_percent, 5))
 		run_break(run, NOTHING_LATCHES, EXCUSE_NONE, "it shows %d %% instead of %d %%",
 			  upset.report.capacity_percent, plain.report.capacity_percent);
 }
@@ -484,6 +485,7 @@ void life_live(const struct life *life, struct life_verdict *verdict, FILE *trac
 		abort();
 	run_build(run, &life->board);
 	run->trace = trace;
+	run->watch.unwarned_us = -SIM_DAY;
 	run->watch.upset_us = -SIM_DAY;
 	run->watch.misread_us = -SIM_DAY;
 	if (life->count && life->events[0].kind != EVENT_MAINS)

@@ -9,6 +9,7 @@
 #include "run.h"
 
 #define WARNING_US		(30 * SIM_SECOND)
+#define UNWARNED_US		(90 * SIM_SECOND)
 #define SWITCH_LATE_US		(15 * SIM_SECOND)
 #define NEEDLESS_PERCENT	10
 #define CARRIED_US		(15 * SIM_SECOND)
@@ -27,6 +28,7 @@
 #define DARK_MOST_US		SIM_HOUR
 #define ABSENT_MOST_US		(2 * SIM_MINUTE)
 #define LOOK_EVERY_US		(5 * SIM_MINUTE)
+#define FALSE_LABEL		1.5
 #define LOOKS_LEAST		20
 #define DISCHARGE_STEPS		200
 
@@ -36,7 +38,7 @@ const char *const life_promise_names[LIFE_PROMISES] = {
 };
 
 const char *const life_excuse_names[LIFE_EXCUSES] = {
-	NULL, "sudden_load", "unwatched", "false_voltage", "no_control",
+	NULL, "sudden_load", "unwatched", "false_voltage", "no_control", "false_label",
 };
 
 void run_break(struct run *run, enum life_promise promise, enum life_excuse excuse,
@@ -110,9 +112,17 @@ static double true_percent(const struct run *run, double end_nc)
 static bool check_cutoff(struct run *run, s64 voltage_uv)
 {
 	s64 cutoff_uv = run->board.config.gauge.cutoff_uv;
+	s64 first_us = WARNING_US + run->board.world.load.burst_period_us;
 	struct watch *watch = &run->watch;
 	enum life_excuse excuse = EXCUSE_NONE;
 
+	/* A cell that is under the cut-off as soon as it meets its load has given no warning. */
+	if (voltage_uv < cutoff_uv && since_us(run, watch->sudden_us) < first_us)
+		watch->unwarned_us = watch->sudden_us;
+	/* Nor does it then give any by a drain that no sensor tells from none. */
+	if (voltage_uv < cutoff_uv && since_us(run, watch->unwarned_us) < first_us + UNWARNED_US &&
+	    (double)-run->board.world.current_na < run_1c_na(run) / 100)
+		watch->unwarned_us = run->board.world.time_us - first_us;
 	if (voltage_uv >= cutoff_uv - cutoff_uv / DIES_BELOW_SHARE || run->has_no_cell ||
 	    run->board.world.current_na >= 0 || !run->board.world.switched_on) {
 		watch->sound_us = run->board.world.time_us;
@@ -123,8 +133,7 @@ static bool check_cutoff(struct run *run, s64 voltage_uv)
 		return false;
 	if (since_us(run, watch->misread_us) < WARNING_US)
 		excuse = EXCUSE_FALSE_VOLTAGE;
-	else if (since_us(run, watch->sudden_us) < WARNING_US + (s64)(run->spec->burst_c ?
-						   run->spec->burst_every_s * 1e6 : 0))
+	else if (since_us(run, watch->unwarned_us) < first_us + UNWARNED_US)
 		excuse = EXCUSE_SUDDEN;
 	if (run->power == POWER_ON)
 		run_break(run, STOPS_IN_TIME, excuse, "the board dies while it shows %d %%",
@@ -148,7 +157,7 @@ void promises_check_stop(struct run *run)
 
 	if (since_us(run, max(watch->drained_us, run->power_us)) >
 	    (sees_source && !run->fault.what ? CARRIED_US : CARRIED_UNSEEN_US) +
-	    (s64)(spec->burst_c ? spec->burst_every_s * 1e6 : 0) || run->has_no_cell)
+	    run->board.world.load.burst_period_us || run->has_no_cell)
 		run_break(run, NO_NEEDLESS_STOP, excuse, "it stops while the source carries it");
 	else if (left > run->shutdown_percent + NEEDLESS_PERCENT &&
 		 ((double)run->board.world.cell.charge_nc - end_nc) / run_mean_load_na(run) > 300)
@@ -274,12 +283,32 @@ static void check_overcharge(struct run *run, s64 step_us, s64 voltage_uv, bool 
 			  "nothing names the charge that flows against the gauge's order");
 }
 
+/* Only a discharge shows a cell's capacity, so until one the figures are no better than the label. */
+static bool is_misled_by_label(struct run *run)
+{
+	double label = (double)run->board.profile.capacity_nc /
+		       (double)sim_cell_capacity_nc(&run->board.world.cell);
+	bool is_misled = run->spec->ammeter && !run->discharges && fabs(log(label)) > log(FALSE_LABEL);
+
+	run->verdict.excused[EXCUSE_FALSE_LABEL] |= is_misled;
+	return is_misled;
+}
+
+static void check_time(struct run *run, double left_s)
+{
+	const struct sim_board *board = &run->board;
+	bool is_wrong = fabs(log2((double)board->report.empty_in_avg_sec / left_s)) > 1;
+
+	run->watch.times++;
+	run->watch.wrong_times += is_wrong && !is_misled_by_label(run);
+}
+
 static void look(struct run *run)
 {
 	const struct pg_report *report = &run->board.report;
 	double end_nc = empty_nc(run, (double)run->board.config.gauge.cutoff_uv);
-	double error = fabs((double)report->capacity_ppm / 1e4 - true_percent(run, end_nc));
-	double left_s = ((double)run->board.world.cell.charge_nc - end_nc) / run_mean_load_na(run);
+	double percent = true_percent(run, end_nc);
+	double error = fabs((double)report->capacity_ppm / 1e4 - percent);
 	struct watch *watch = &run->watch;
 
 	watch->looked_us = run->board.world.time_us;
@@ -288,12 +317,11 @@ static void look(struct run *run)
 	run->verdict.looks++;
 	/* The figure is published in whole points. */
 	run->verdict.within_margin += error <= report->margin_percent + 0.5;
-	watch->far_off += error > 2 * (report->margin_percent + 0.5);
-	if (!report->empty_in_avg_sec || watch->outage_us < SETTLING_US ||
-	    true_percent(run, end_nc) < NEEDLESS_PERCENT)
-		return;
-	watch->times++;
-	watch->wrong_times += fabs(log2((double)report->empty_in_avg_sec / left_s)) > 1;
+	watch->far_off += error > 2 * (report->margin_percent + 0.5) && !is_misled_by_label(run);
+	if (report->empty_in_avg_sec && watch->outage_us >= SETTLING_US &&
+	    percent >= run->shutdown_percent + NEEDLESS_PERCENT)
+		check_time(run, (double)(run->board.world.cell.charge_nc - (s64)end_nc) /
+				run_mean_load_na(run) * (1 - run->shutdown_percent / percent));
 }
 
 static void check_figures(struct run *run, s64 step_us)

@@ -16,6 +16,7 @@ struct watch {
 	s64 checked_nc;		/* and the world's moved charge then */
 	s64 sound_us;		/* when the voltage was last above the cut-off */
 	s64 sudden_us;		/* when the cell last had to take up a load without warning */
+	s64 unwarned_us;	/* and when it could not carry that */
 	s64 drained_us;		/* when the cell last gave current */
 	s64 misread_us;		/* when the voltage was last read wrongly */
 	s64 unwatched_us;	/* when no software last ran */

@@ -51,9 +51,11 @@ static s64 cutoff_mv(const struct pg_gauge *gauge)
 	return pg_cell_mv(&gauge->profile, gauge->settings.cutoff_uv);
 }
 
+/* An inferred peak also holds the model's error, so only a part of it is counted on. */
 static s64 heaviest_c(const struct pg_empty *empty, const struct pg_gauge *gauge)
 {
-	return max3(empty->load_c, gauge->estimator.mode == PG_MODE_COUNTING ? empty->peak_c : 0,
+	return max3(empty->load_c,
+		    gauge->estimator.mode == PG_MODE_COUNTING ? empty->peak_c : empty->peak_c * 3 / 4,
 		    min(pg_rate_c(&gauge->profile, gauge->settings.peak_na), PG_RATE_MAX_C));
 }
 

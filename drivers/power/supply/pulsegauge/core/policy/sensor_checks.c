@@ -144,7 +144,8 @@ bool pg_checks_allow(const struct pg_checks *checks)
 {
 	const struct pg_pause_check *pause = &checks->pause;
 	u32 frozen_s = div_s64(checks->frozen_us, PG_SECOND_US);
-	bool has_failed = pause->voltage_stuck || pause->current_wrong || checks->input.too_low;
+	bool has_failed = pause->voltage_stuck || pause->current_wrong ||
+			  (checks->input.too_low && !checks->input.contrary_readings);
 	s64 wait_us = has_failed ? RETEST_S * PG_SECOND_US :
 		      checks->is_overcurrent ? OVERCURRENT_WAIT_US : 0;
 

@@ -8,6 +8,7 @@
 /* Long enough to see a charger that came up with the board. */
 #define POWER_OFF_AFTER_US	(10 * PG_SECOND_US)
 #define COLLAPSE_SHARE		100
+#define FAR_UNDER_SHARE		24
 #define COLLAPSE_HASTE		5
 #define RESTART_MAX_PCT		PG_FIX(95)
 
@@ -93,10 +94,11 @@ static void run_switch(struct pg_supervisor *supervisor, const struct pg_gauge *
 /* At the very end a cell loses tens of millivolts in seconds, which leaves no time to wait. */
 static bool is_collapsing(const struct pg_gauge *gauge, const struct pg_capacity *capacity)
 {
-	s64 cutoff_uv = gauge->settings.cutoff_uv;
+	s64 cutoff_uv = gauge->settings.cutoff_uv, under_uv = cutoff_uv - gauge->sample.voltage_uv.value;
 
+	/* A board that still runs far under its cut-off is not running from this cell. */
 	return capacity->is_exhausted && gauge->estimator.verdict == PG_READING_CONTINUES &&
-	       gauge->sample.voltage_uv.value < cutoff_uv - div_s64(cutoff_uv, COLLAPSE_SHARE);
+	       COLLAPSE_SHARE * under_uv > cutoff_uv && FAR_UNDER_SHARE * under_uv < cutoff_uv;
 }
 
 void pg_supervisor_step(struct pg_supervisor *supervisor, const struct pg_gauge *gauge,

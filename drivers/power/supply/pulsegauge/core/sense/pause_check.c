@@ -94,8 +94,12 @@ static void judge_voltage(struct pg_pause_check *check, s64 least_uv)
 	bool is_dithered = 4 * check->noise_uv > check->resolution_uv;
 
 	if (least_uv <= 0 || (!is_dithered && 2 * least_uv < check->resolution_uv) ||
-	    (!check->resolution_uv && least_uv < check->on.voltage_uv / 1024))
+	    (!check->resolution_uv && least_uv < check->on.voltage_uv / 1024)) {
+		/* A suspicion keeps a weak source too low to be tested, so it must fade untested. */
+		if (!check->voltage_stuck)
+			check->stuck_score -= check->stuck_score / 4;
 		return;
+	}
 	score = pg_mul(min(pg_div(least_uv, error_uv), PG_FIX(100)),
 		       pg_clamp(pg_div(least_uv / 2 - check->drop_uv, error_uv), -PG_FIX(100),
 				PG_FIX(100)));
@@ -170,6 +174,20 @@ static void learn_resistance(struct pg_pause_check *check, s64 drop_na, s64 rate
 	check->learned_us = 0;
 }
 
+/* With no current sensor, a burst that begins in a pause looks like a lift. So two must agree. */
+static void follow_lift(struct pg_pause_check *check, const struct pg_check_input *input,
+			bool is_clear, s64 least_uv)
+{
+	if (pg_is_valid(input->current_na))
+		check->lift_uv = check->drop_uv;
+	else if (is_clear)
+		check->lift_uv = min(check->drop_uv, check->passed_drop_uv);
+	else
+		check->lift_uv = max(least_uv, 0LL) + min(check->drop_uv, check->passed_drop_uv) / 2;
+	check->passed_drop_uv = check->drop_uv;
+	check->lifted_uv = check->on.voltage_uv;
+}
+
 static void end_pause(struct pg_pause_check *check, const struct pg_check_input *input,
 		      s64 least_uv)
 {
@@ -199,9 +217,7 @@ static void end_pause(struct pg_pause_check *check, const struct pg_check_input 
 		check->earlier_na = check->open.current_na;
 		check->open = check->off;
 	}
-	check->lift_uv = is_clear || pg_is_valid(input->current_na) ? check->drop_uv :
-			 max(least_uv, 0LL) + check->drop_uv / 2;
-	check->lifted_uv = check->on.voltage_uv;
+	follow_lift(check, input, is_clear, least_uv);
 }
 
 static void add_to_mean(struct pg_operating_point *mean, const struct pg_check_input *input,
@@ -273,6 +289,8 @@ static void review_verdicts(struct pg_pause_check *check, const struct pg_check_
 	}
 	if (check->unproven_us == PG_UNPROVEN_US ||
 	    (check->voltage_stuck ? moved_uv : pg_abs(moved_uv)) > clear_move_uv(check)) {
+		if (check->voltage_stuck && !pg_is_valid(input->current_na))
+			check->lift_uv = 0;
 		check->stuck_score = 0;
 		check->voltage_stuck = false;
 	}

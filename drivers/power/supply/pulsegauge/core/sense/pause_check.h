@@ -64,8 +64,9 @@ struct pg_pause_check {
 	s64 earlier_on_uv;		/* and before the one before */
 	struct pg_operating_point off;	/* the mean within it */
 	struct pg_operating_point open;	/* @off of the latest pause that the sensors passed */
-	s64 lift_uv;			/* the @drop_uv of the latest that they passed */
+	s64 passed_drop_uv;		/* and its @drop_uv */
 	s64 lifted_uv;			/* and the voltage before it */
+	s64 lift_uv;			/* how far the source is taken to lift the voltage */
 	s64 earlier_na;			/* the current in the pause before that one */
 	s64 offered_na;			/* as in the input, when the latest pause began */
 	int samples;			/* how many readings are in @off */

@@ -296,8 +296,11 @@ void pg_rise_check_step(struct pg_rise_check *check, const struct pg_check_input
 
 	check->last_us = input->time_us;
 	take_reading(check, input, pause->resistance_uohm, &now);
-	if (is_paused)
+	if (is_paused) {
+		if (!check->too_low)
+			follow_peak(check, pg_moved_pct(sure_rate_c(input), input->step_us), false);
 		return;
+	}
 	/* A mark made from a stuck reading would make its return to the truth look like a sag. */
 	if (pause->voltage_stuck && !check->too_low) {
 		follow_peak(check, pg_moved_pct(sure_rate_c(input), input->step_us), false);
