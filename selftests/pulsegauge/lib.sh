@@ -33,13 +33,15 @@ skip() {
 }
 
 # Newer kernels list an attribute's choices, with the present one in brackets.
-get() {
-	local value
-
-	read -r value <"$BATTERY/$1" || return
-	value=${value#*\[}
-	echo "${value%%\]*}"
+# This leaves the value in $got, since each subshell is dear in an emulated guest.
+look_at() {
+	got=
+	read -r got <"$BATTERY/$1" || return
+	got=${got#*\[}
+	got=${got%%\]*}
 }
+
+get() { look_at "$1" && echo "$got"; }
 
 put() { echo "$2" >"$BATTERY/$1" || fail "cannot write $2 to $1"; }
 refuses() { ! { echo "$2" >"$BATTERY/$1"; } 2>/dev/null || fail "$1 took $2"; }
@@ -58,8 +60,8 @@ rig() {
 
 # same WHAT GOT WANTED
 same() { [ "${2:-nothing}" = "$3" ] || fail "$1 is '$2', not '$3'"; }
-is() { same "$1" "$(get "$1")" "$2"; }
-rig_is() { same "the rig's $1" "$(rig "$1")" "$2"; }
+is() { look_at "$1"; same "$1" "$got" "$2"; }
+rig_is() { got=; read -r got <"$RIG/$1"; same "the rig's $1" "$got" "$2"; }
 
 # between WHAT GOT LOW HIGH
 between() {
@@ -69,16 +71,23 @@ between() {
 }
 
 near() { between "$1" "$2" $((${3:?} - $4)) $(($3 + $4)); }
-reads() { between "$1" "$(get "$1")" "$2" "$3"; }
-charge_error() { echo $(($(get gauge/soc_ppm) - $(rig soc_ppm))); }
+reads() { look_at "$1"; between "$1" "$got" "$2" "$3"; }
+charge_error() { look_at gauge/soc_ppm && echo $((got - $(rig soc_ppm))); }
 has_text() { echo "$1" | grep -qE -- "$2" || fail "'$2' is not in: $(echo "$1" | tail -n 20 | tr '\n' '|')"; }
+
+# nap SECONDS: a sleep that starts no process, for loops. A child that ends starts it anew.
+nap() {
+	[ -p /tmp/never ] || mkfifo /tmp/never
+	# shellcheck disable=SC3045 # the guest's busybox has this
+	read -r -t "$1" _ <>/tmp/never || true
+}
 
 # becomes ATTRIBUTE VALUE SECONDS [STEP]
 becomes() {
 	local left=$3
 
-	while [ "$(get "$1")" != "$2" ] && [ "$left" -gt 0 ]; do
-		sleep "${4:-1}"
+	while look_at "$1"; [ "$got" != "$2" ] && [ "$left" -gt 0 ]; do
+		nap "${4:-1}"
 		left=$((left - ${4:-1}))
 	done
 	is "$1" "$2"
@@ -88,7 +97,7 @@ unbind() { [ ! -e "$DEVICE/driver" ] || echo "${DEVICE##*/}" >"$DRIVER/unbind"; 
 bind() { echo "${DEVICE##*/}" >"$DRIVER/bind" && settle; }
 
 # The class sends its first uevent a moment after the probe.
-settle() { sleep 0.05 && udevadm settle; }
+settle() { nap 0.05 && udevadm settle; }
 
 # fresh NAME=VALUE...: a new gauge with nothing stored, on the board's rig with these changes
 fresh() {
@@ -120,6 +129,14 @@ stop_udev() {
 
 start_udev() { /lib/systemd/systemd-udevd --daemon 2>/dev/null; }
 
+# For the rest of a long test that does not look at the store. The two processes that udev starts
+# at each per cent would take most of its time.
+without_udev() {
+	udevadm settle
+	stop_udev
+	trap start_udev EXIT
+}
+
 suspend_for() {
 	echo 0 >/sys/class/rtc/rtc0/wakealarm
 	echo "+$1" >/sys/class/rtc/rtc0/wakealarm
@@ -144,8 +161,8 @@ measure() {
 }
 
 await_verdict() {
-	while [ "$(get gauge/pulse_verdict)" = pending ]; do
-		sleep 0.5
+	while look_at gauge/pulse_verdict; [ "$got" = pending ]; do
+		nap 0.5
 	done
 }
 
@@ -186,7 +203,8 @@ run_rig_tests() {
 		ambient_mdegc pulse_na load.base_na load.burst_period_us load.event_period_us \
 		load.event_growth_ppm source.kind source.current_na source.strength_ppm \
 		source.sway_period_us; do
-		RIG_START="$RIG_START $name=$(rig "$name")"
+		read -r got <"$RIG/$name"
+		RIG_START="$RIG_START $name=$got"
 	done
 	run_tests "$@"
 }

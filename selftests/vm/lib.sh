@@ -36,6 +36,15 @@ kernel_make() {
 		CROSS_COMPILE="$triplet-" CC="$triplet-gcc" CONFIG_DEBUG_INFO_BTF_MODULES= "${@:2}"
 }
 
+# guest_make KERNEL ARGS...: kbuild in the tree that a guest's modules are built in.
+# The default kernel's build has the extra warnings on, so that the linters need none of their own.
+guest_make() {
+	local warnings=()
+
+	[ "$1" != "$DEFAULT_KERNEL" ] || warnings=(W=1)
+	kernel_make "$1" M="$TOP/build/guest-$1/tree" "${warnings[@]}" KCFLAGS='-Werror -g1' "${@:2}"
+}
+
 # link_sources DIRECTORY: a tree of links, so that kbuild leaves its objects there
 link_sources() {
 	mkdir -p "$1/selftests" "$1/tools"
