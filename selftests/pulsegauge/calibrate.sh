@@ -56,12 +56,13 @@ resumes_and_installs_the_profile() {
 
 next_cycle_is_within_one_and_a_half_points() {
 	put charge_control_end_threshold 100
+	without_udev
 	becomes status Full 14400 60
 	rig source.strength_ppm=0 load.base_na=250000000 load.burst_na=400000000 load.burst_us=90000000 \
 		load.burst_period_us=400000000
 	sum=0 count=0
-	while [ "$(get capacity)" -gt 2 ]; do
-		sleep 300
+	while look_at capacity && [ "$got" -gt 2 ]; do
+		nap 300
 		error=$(charge_error)
 		sum=$((sum + ${error#-})) count=$((count + 1))
 	done

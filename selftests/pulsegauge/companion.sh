@@ -8,7 +8,7 @@
 bad_transfers_are_retried() {
 	fresh corrupt_every=3
 	for _ in $(seq 30); do
-		sleep 10
+		nap 10
 		is health Good
 		near voltage_now "$(get voltage_now)" "$(rig voltage_uv)" 12000
 	done
@@ -67,6 +67,7 @@ guards_the_charge_while_the_host_sleeps() {
 
 eeprom_is_spared() {
 	fresh
+	without_udev
 	sleep 60
 	before=$(rig eeprom_saves)
 	sleep 10800

@@ -10,8 +10,8 @@ DIES_UV=6960000
 LAST_UV=$((DIES_UV + 10000))
 
 run_down_to() {
-	while [ "$(rig voltage_uv)" -gt "$1" ]; do
-		sleep 20
+	while read -r got <"$RIG/voltage_uv" && [ "$got" -gt "$1" ]; do
+		nap 20
 	done
 }
 
@@ -24,9 +24,7 @@ field_short_range() {
 	reads voltage_min_design $DIES_UV 7020000
 	has_text "$(pulsegauge doctor --quick)" 'lost its power at'
 
-	# Saving at each per cent of a whole cycle would only cost time.
-	stop_udev
-	trap start_udev EXIT
+	without_udev
 	becomes status Full 14400 120
 	is capacity 100
 	rig source.strength_ppm=0

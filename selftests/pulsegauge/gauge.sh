@@ -7,6 +7,7 @@
 
 follows_a_discharge() {
 	fresh
+	without_udev
 	is status Discharging
 	near voltage_now "$(get voltage_now)" "$(rig voltage_uv)" 12000
 	reads current_now -306000 -294000

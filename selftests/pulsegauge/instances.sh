@@ -11,6 +11,7 @@ voltage_alone_offers_no_current() {
 		[ ! -e "$BATTERY/$name" ] || fail "$name exists"
 	done
 	is gauge/method voltage
+	without_udev
 	sleep 7200
 	is status Discharging
 	near "the error" "$(charge_error)" 0 60000

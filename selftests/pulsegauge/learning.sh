@@ -13,6 +13,7 @@ status_says_what_would_teach_it() {
 }
 
 one_cycle_teaches_the_cell() {
+	without_udev
 	becomes capacity 0 10000 60
 	rig source.strength_ppm=1000000 load.base_na=0
 	becomes status Full 10000 60

@@ -96,12 +96,21 @@ becomes() {
 unbind() { [ ! -e "$DEVICE/driver" ] || echo "${DEVICE##*/}" >"$DRIVER/unbind"; }
 bind() { echo "${DEVICE##*/}" >"$DRIVER/bind" && settle; }
 
-# The class sends its first uevent a moment after the probe.
-settle() { nap 0.05 && udevadm settle; }
+# The class sends its first uevent a moment after the probe. udev keeps this file while it has
+# work, and watching the file costs far less than starting udevadm.
+settle() {
+	local left=6000
+
+	nap 0.05
+	while [ -e /run/udev/queue ]; do
+		[ $((left -= 1)) -gt 0 ] || return
+		nap 0.02
+	done
+}
 
 # fresh NAME=VALUE...: a new gauge with nothing stored, on the board's rig with these changes
 fresh() {
-	udevadm settle
+	settle
 	unbind
 	rm -rf "$STORE" /run/pulsegauge /run/poweroff-requests
 	# shellcheck disable=SC2086 # one word for each setting
@@ -111,13 +120,13 @@ fresh() {
 
 # power_cycle NAME=VALUE...: no shutdown, and a boot with these changes
 power_cycle() {
-	udevadm settle
+	settle
 	unbind
 	rm -rf /run/pulsegauge
 	[ $# = 0 ] || rig "$@"
 	bind
-	sleep 5
-	udevadm settle
+	nap 5
+	settle
 }
 
 no_power_off() { [ ! -e /run/poweroff-requests ] || fail "a power-off was ordered"; }
@@ -129,10 +138,10 @@ stop_udev() {
 
 start_udev() { /lib/systemd/systemd-udevd --daemon 2>/dev/null; }
 
-# For the rest of a long test that does not look at the store. The two processes that udev starts
-# at each per cent would take most of its time.
+# A long test that does not look at the store stops udev until it ends. The two processes that udev
+# starts at each per cent would take most of its time.
 without_udev() {
-	udevadm settle
+	settle
 	stop_udev
 	trap start_udev EXIT
 }

@@ -11,7 +11,7 @@ catch_pulse() {
 	put gauge/measure 1
 	for _ in $(seq 300); do
 		[ "$(rig pulse_ppm)" = 0 ] || return 0
-		sleep 0.013
+		nap 0.013
 	done
 	fail "the load never came on"
 }
@@ -45,6 +45,7 @@ tool_agrees_on_the_capture() {
 
 measures_by_itself_within_the_budget() {
 	fresh
+	without_udev
 	before=$(rig moved_nc) start=$(rig time_us)
 	sleep 10800
 	reads gauge/pulse_attempts 2 200

@@ -10,7 +10,7 @@ resumes_are_counted() {
 	before=$(charge_error)
 	for _ in $(seq 60); do
 		suspend_for 300
-		sleep 10
+		nap 10
 	done
 	# 3.6 per cent have gone.
 	near "the error of the count" $(($(charge_error) - before)) 0 3000

@@ -7,12 +7,13 @@
 
 day_asleep_ends_near_the_truth() {
 	fresh
+	without_udev
 	sleep 10
 	for _ in $(seq 48); do
 		before=$(rig time_us)
 		suspend_for 1783
 		between "the seconds asleep" $((($(rig time_us) - before) / 1000000)) 1782 1786
-		sleep 17
+		nap 17
 	done
 	ktap_print_msg "error $(charge_error) ppm at $(rig soc_ppm); duty $(get gauge/count_duty_ppm) ppm"
 	near "the error" "$(charge_error)" 0 15000

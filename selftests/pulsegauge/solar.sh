@@ -32,6 +32,7 @@ switch_opens_at_the_voltage_limit() {
 
 forecasts_from_the_daily_balance() {
 	fresh soc_ppm=900000 load.base_na=20000000
+	without_udev
 	is gauge/forecast_empty_sec -1
 	suspend_for 10
 	sleep 87000

@@ -13,9 +13,9 @@ field_radio_dip() {
 	for _ in $(seq 20); do
 		rig forced_uv=3000000
 		put gauge/reserve_ppm 0
-		sleep 0.2
+		nap 0.2
 		rig forced_uv=0
-		sleep 30
+		nap 30
 	done
 	reads capacity 50 65
 	rig_is switched_on 1

@@ -28,6 +28,7 @@ field_threshold_order() {
 
 holds_at_the_end_and_resumes_below_the_start() {
 	fresh soc_ppm=600000
+	without_udev
 	put $START 60
 	put $END 70
 	is status Charging
@@ -57,6 +58,7 @@ behaviours_switch_the_outputs() {
 
 field_weak_input() {
 	fresh
+	without_udev
 	rig source.current_na=200000000 load.base_na=1000000000
 	becomes status Discharging 30
 	same "the input" "$(cat "$SUPPLIES/$NAME-input/online")" 1
@@ -66,6 +68,7 @@ field_weak_input() {
 
 field_event_storm() {
 	fresh source.strength_ppm=0
+	without_udev
 	sleep 60
 	before=$(uevents)
 	sleep 3600

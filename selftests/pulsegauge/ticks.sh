@@ -60,6 +60,7 @@ stuck_line_books_no_ticks() {
 
 silent_line_still_ends_in_time() {
 	fresh soc_ppm=400000
+	without_udev
 	sleep 300
 	rig stuck_high=1
 	sleep 7200
