@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
-# boards: ltc4150 ina226
+# boards: ltc4150
+# slow boards: ina226
 # Intermittent counting, with the voltage's correction off.
 # shellcheck source=selftests/pulsegauge/lib.sh
 . "$(dirname "$0")/lib.sh"

@@ -200,7 +200,7 @@ run_rig_tests() {
 	local name board
 
 	board=$(tr -d '\0' 2>/dev/null </proc/device-tree/board)
-	if [ ! -d "$RIG" ] || ! grep -qE "^# (debug )?boards:.* $board( |$)" "$0"; then
+	if [ ! -d "$RIG" ] || ! grep -qE "^# (debug |slow )?boards:.* $board( |$)" "$0"; then
 		ktap_print_header
 		ktap_skip_all "this needs the rig of selftests/vm/run"
 		exit 4
