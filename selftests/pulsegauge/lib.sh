@@ -33,13 +33,15 @@ skip() {
 }
 
 # Newer kernels list an attribute's choices, with the present one in brackets.
-get() {
-	local value
-
-	read -r value <"$BATTERY/$1" || return
-	value=${value#*\[}
-	echo "${value%%\]*}"
+# This leaves the value in $got, since each subshell is dear in an emulated guest.
+look_at() {
+	got=
+	read -r got <"$BATTERY/$1" || return
+	got=${got#*\[}
+	got=${got%%\]*}
 }
+
+get() { look_at "$1" && echo "$got"; }
 
 put() { echo "$2" >"$BATTERY/$1" || fail "cannot write $2 to $1"; }
 refuses() { ! { echo "$2" >"$BATTERY/$1"; } 2>/dev/null || fail "$1 took $2"; }
@@ -58,8 +60,8 @@ rig() {
 
 # same WHAT GOT WANTED
 same() { [ "${2:-nothing}" = "$3" ] || fail "$1 is '$2', not '$3'"; }
-is() { same "$1" "$(get "$1")" "$2"; }
-rig_is() { same "the rig's $1" "$(rig "$1")" "$2"; }
+is() { look_at "$1"; same "$1" "$got" "$2"; }
+rig_is() { got=; read -r got <"$RIG/$1"; same "the rig's $1" "$got" "$2"; }
 
 # between WHAT GOT LOW HIGH
 between() {
@@ -69,16 +71,23 @@ between() {
 }
 
 near() { between "$1" "$2" $((${3:?} - $4)) $(($3 + $4)); }
-reads() { between "$1" "$(get "$1")" "$2" "$3"; }
-charge_error() { echo $(($(get gauge/soc_ppm) - $(rig soc_ppm))); }
+reads() { look_at "$1"; between "$1" "$got" "$2" "$3"; }
+charge_error() { look_at gauge/soc_ppm && echo $((got - $(rig soc_ppm))); }
 has_text() { echo "$1" | grep -qE -- "$2" || fail "'$2' is not in: $(echo "$1" | tail -n 20 | tr '\n' '|')"; }
+
+# nap SECONDS: a sleep that starts no process, for loops. A child that ends starts it anew.
+nap() {
+	[ -p /tmp/never ] || mkfifo /tmp/never
+	# shellcheck disable=SC3045 # the guest's busybox has this
+	read -r -t "$1" _ <>/tmp/never || true
+}
 
 # becomes ATTRIBUTE VALUE SECONDS [STEP]
 becomes() {
 	local left=$3
 
-	while [ "$(get "$1")" != "$2" ] && [ "$left" -gt 0 ]; do
-		sleep "${4:-1}"
+	while look_at "$1"; [ "$got" != "$2" ] && [ "$left" -gt 0 ]; do
+		nap "${4:-1}"
 		left=$((left - ${4:-1}))
 	done
 	is "$1" "$2"
@@ -87,12 +96,21 @@ becomes() {
 unbind() { [ ! -e "$DEVICE/driver" ] || echo "${DEVICE##*/}" >"$DRIVER/unbind"; }
 bind() { echo "${DEVICE##*/}" >"$DRIVER/bind" && settle; }
 
-# The class sends its first uevent a moment after the probe.
-settle() { sleep 0.05 && udevadm settle; }
+# The class sends its first uevent a moment after the probe. udev keeps this file while it has
+# work, and watching the file costs far less than starting udevadm.
+settle() {
+	local left=6000
+
+	nap 0.05
+	while [ -e /run/udev/queue ]; do
+		[ $((left -= 1)) -gt 0 ] || return
+		nap 0.02
+	done
+}
 
 # fresh NAME=VALUE...: a new gauge with nothing stored, on the board's rig with these changes
 fresh() {
-	udevadm settle
+	settle
 	unbind
 	rm -rf "$STORE" /run/pulsegauge /run/poweroff-requests
 	# shellcheck disable=SC2086 # one word for each setting
@@ -102,13 +120,13 @@ fresh() {
 
 # power_cycle NAME=VALUE...: no shutdown, and a boot with these changes
 power_cycle() {
-	udevadm settle
+	settle
 	unbind
 	rm -rf /run/pulsegauge
 	[ $# = 0 ] || rig "$@"
 	bind
-	sleep 5
-	udevadm settle
+	nap 5
+	settle
 }
 
 no_power_off() { [ ! -e /run/poweroff-requests ] || fail "a power-off was ordered"; }
@@ -119,6 +137,14 @@ stop_udev() {
 }
 
 start_udev() { /lib/systemd/systemd-udevd --daemon 2>/dev/null; }
+
+# A long test that does not look at the store stops udev until it ends. The two processes that udev
+# starts at each per cent would take most of its time.
+without_udev() {
+	settle
+	stop_udev
+	trap start_udev EXIT
+}
 
 suspend_for() {
 	echo 0 >/sys/class/rtc/rtc0/wakealarm
@@ -144,8 +170,8 @@ measure() {
 }
 
 await_verdict() {
-	while [ "$(get gauge/pulse_verdict)" = pending ]; do
-		sleep 0.5
+	while look_at gauge/pulse_verdict; [ "$got" = pending ]; do
+		nap 0.5
 	done
 }
 
@@ -174,7 +200,7 @@ run_rig_tests() {
 	local name board
 
 	board=$(tr -d '\0' 2>/dev/null </proc/device-tree/board)
-	if [ ! -d "$RIG" ] || ! grep -qE "^# (debug )?boards:.* $board( |$)" "$0"; then
+	if [ ! -d "$RIG" ] || ! grep -qE "^# (debug |slow )?boards:.* $board( |$)" "$0"; then
 		ktap_print_header
 		ktap_skip_all "this needs the rig of selftests/vm/run"
 		exit 4
@@ -186,7 +212,8 @@ run_rig_tests() {
 		ambient_mdegc pulse_na load.base_na load.burst_period_us load.event_period_us \
 		load.event_growth_ppm source.kind source.current_na source.strength_ppm \
 		source.sway_period_us; do
-		RIG_START="$RIG_START $name=$(rig "$name")"
+		read -r got <"$RIG/$name"
+		RIG_START="$RIG_START $name=$got"
 	done
 	run_tests "$@"
 }
