@@ -40,9 +40,23 @@ chip_that_does_not_stop_is_stopped() {
 	rig highest_uv=0
 	sleep 900
 	is health "Over voltage"
+	rig bus_fault=1
+	sleep 300
 	between "the highest voltage" "$(rig highest_uv)" 4200000 4280000
 	unbind
 	rig_is charging 0
+	rig bus_fault=0
+}
+
+high_reading_stops_the_charge_only_while_it_lasts() {
+	fresh
+	sleep 60
+	rig forced_uv=4400000
+	becomes health "Over voltage" 10
+	rig_is charging 0
+	rig forced_uv=0
+	becomes status Charging 20
+	is health Good
 }
 
 upower_is_offered_the_thresholds() {
@@ -52,4 +66,4 @@ upower_is_offered_the_thresholds() {
 
 run_rig_tests cold_cell_stays_uncharged_in_suspend_failure_and_unbind \
 	empty_cell_can_revive_whatever_the_temperature_was chip_that_does_not_stop_is_stopped \
-	upower_is_offered_the_thresholds
+	high_reading_stops_the_charge_only_while_it_lasts upower_is_offered_the_thresholds

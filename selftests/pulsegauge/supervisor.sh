@@ -59,6 +59,42 @@ field_mains_returns() {
 	one_power_off
 }
 
+source_that_comes_and_goes_prevents_no_power_off() {
+	fresh soc_ppm=30000 source.strength_ppm=0 load.base_na=1200000000
+	for _ in $(seq 20); do
+		rig source.strength_ppm=1000000
+		nap 8
+		rig source.strength_ppm=0
+		nap 8
+	done
+	one_power_off
+}
+
+empty_holder_is_absent_and_stops_nothing() {
+	fresh soc_ppm=990000
+	put charge_behaviour inhibit-charge
+	for _ in $(seq 5); do
+		for uv in 2500000 4200000 3100000 2700000; do
+			rig forced_uv=$uv
+			nap 5
+		done
+	done
+	is present 0
+	rig_is switched_on 1
+	no_power_off
+	rig forced_uv=0
+	becomes present 1 90
+}
+
+shutdown_level_is_named() {
+	fresh soc_ppm=200000 source.strength_ppm=0
+	put capacity_alert_min 40
+	has_text "$(pulsegauge status)" 'Shutdown: +at 40 %$'
+	has_text "$(pulsegauge doctor --quick)" 'shut the board down at 40 %'
+	sleep 60
+	has_text "$(dmesg)" 'shutdown level of 40 %'
+}
+
 load_returns_once_it_can_start() {
 	fresh soc_ppm=40000 source.strength_ppm=0
 	becomes gauge/load_enabled 0 1800 5
@@ -102,4 +138,5 @@ state_that_does_not_fit_ends_no_grace() {
 
 run_rig_tests field_radio_dip field_no_cut_off field_mains_returns load_returns_once_it_can_start \
 	reserve_moves_the_zero nothing_alarms_before_the_state_is_back \
-	state_that_does_not_fit_ends_no_grace
+	state_that_does_not_fit_ends_no_grace source_that_comes_and_goes_prevents_no_power_off \
+	empty_holder_is_absent_and_stops_nothing shutdown_level_is_named

@@ -9,8 +9,10 @@
 /* The model's present residual is expected to last for this much charge. */
 #define RESIDUAL_REACH_PCT	PG_FIX(15)
 #define RESIDUAL_MAX_MV		PG_FIX(500)
+/* This is 8 s, and the half second that the first reading under the cut-off counts for. */
 #define CUTOFF_PATIENCE_US	(17 * PG_SECOND_US / 2)
 #define CUTOFF_FADE_SHARE	256
+#define PLENTY_PCT		PG_FIX(10)
 #define NEAR_EMPTY_PCT		PG_FIX(3)
 #define FAR_FROM_CUTOFF		PG_FRAC(116, 100)
 #define FAR_FROM_CUTOFF_PCT	PG_FIX(2)
@@ -132,13 +134,18 @@ static void learn_stranded(struct pg_empty *empty, const struct pg_gauge *gauge,
 	empty->came_near |= !is_filling && soc_pct - empty->empty_pct < NEAR_EMPTY_PCT;
 }
 
-/* Bursts, or a source that comes and goes, take an empty cell under the cut-off only in turns. */
+/*
+ * Bursts, or a source that comes and goes, take an empty cell under the cut-off only in turns,
+ * so the turns add up. The dips of a cell that has plenty left do not.
+ */
 static void watch_cutoff(struct pg_empty *empty, const struct pg_gauge *gauge)
 {
 	bool is_below = gauge->voltage_mv < cutoff_mv(gauge);
 	s64 step_us = gauge->sample.step_us;
 
-	if (!is_below)
+	if (!is_below && gauge->estimator.estimate.soc_pct - empty->empty_pct > PLENTY_PCT)
+		step_us = -CUTOFF_PATIENCE_US;
+	else if (!is_below)
 		step_us = -step_us / CUTOFF_FADE_SHARE;
 	else if (!empty->is_below_cutoff)
 		step_us = min(step_us, PG_SECOND_US) / 2;
