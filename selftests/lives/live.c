@@ -285,9 +285,12 @@ static void swap_cell(struct run *run, const struct life_event *event, s64 lengt
 	/* With no time to run on its source, the board is shut down for the change. */
 	if (!length_us || !world->source.connected)
 		halt(run);
+	/* With no cell to draw on, a burst that the source cannot carry would only crash the board. */
+	world->load.burst_na = 0;
 	run->has_no_cell = true;
 	pass(run, world->source.connected && world->source.kind == SIM_SOURCE_CHARGER ? length_us : 0);
 	run->has_no_cell = false;
+	run_set_load(run, run->load);
 	world->source.enabled = !run->spec->charger || run->board.decisions.charge.enabled;
 	sim_cell_init(cell, &run->kind, (s64)(event->size * run->spec->mah * (double)SIM_MAH));
 	cell->resistance_ppm = (s64)(run->spec->resistance * 1e6);

@@ -60,7 +60,7 @@ field_mains_returns() {
 }
 
 source_that_comes_and_goes_prevents_no_power_off() {
-	fresh soc_ppm=30000 source.strength_ppm=0 load.base_na=1200000000
+	fresh soc_ppm=15000 source.strength_ppm=0 source.current_na=100000000
 	for _ in $(seq 20); do
 		rig source.strength_ppm=1000000
 		nap 8

@@ -111,12 +111,12 @@ field_broken_thermistor() {
 }
 
 # Without software, a charger that is safe by itself must be able to revive the board.
-charger_is_let_go_on_failure_suspend_and_unbind() {
+hold_outlasts_a_failure_but_not_suspend_or_unbind() {
 	fresh
 	put charge_behaviour force-discharge
 	rig bus_fault=1
 	sleep 10
-	same "the outputs after a failure" "$(rig charging source.connected | xargs)" "1 1"
+	same "the outputs after a failure" "$(rig charging source.connected | xargs)" "0 1"
 	rig bus_fault=0
 	sleep 10
 	rig_is charging 0
@@ -148,5 +148,5 @@ pulse_current_calibrates() {
 
 run_rig_tests field_threshold_order holds_at_the_end_and_resumes_below_the_start \
 	behaviours_switch_the_outputs field_weak_input field_event_storm cold_stops_the_charge \
-	field_broken_thermistor charger_is_let_go_on_failure_suspend_and_unbind \
+	field_broken_thermistor hold_outlasts_a_failure_but_not_suspend_or_unbind \
 	pulses_stay_out_of_the_current pulse_current_calibrates

@@ -256,6 +256,9 @@ void pg_tracker_count(struct pg_estimator *est, const struct pg_input *input)
 	est->hysteresis_error -= pg_mul(est->hysteresis_error,
 					pg_div(travel_pct, HYSTERESIS_SPAN_PCT));
 	est->motion.elapsed_s += input->step_s;
+	/* Charge beyond full shows that the estimate was too high, and says nothing of the capacity. */
+	if (est->estimate.soc_pct == PG_FULL_PCT && mean_c > 0 && !may_be_offset(est, mean_c))
+		moved_pct = 0;
 	est->motion.moved_pct += moved_pct;
 	est->motion.variance += pg_square(min(input->moved_error_pct, PG_FULL_PCT));
 	est->evidence.ahead_pct += moved_pct;

@@ -13,6 +13,7 @@
 #define CUTOFF_PATIENCE_US	(17 * PG_SECOND_US / 2)
 #define CUTOFF_FADE_SHARE	256
 #define PLENTY_PCT		PG_FIX(10)
+#define EXPECTED_PCT		PG_FIX(6)
 #define NEAR_EMPTY_PCT		PG_FIX(3)
 #define FAR_FROM_CUTOFF		PG_FRAC(116, 100)
 #define FAR_FROM_CUTOFF_PCT	PG_FIX(2)
@@ -136,17 +137,19 @@ static void learn_stranded(struct pg_empty *empty, const struct pg_gauge *gauge,
 
 /*
  * Bursts, or a source that comes and goes, take an empty cell under the cut-off only in turns,
- * so the turns add up. The dips of a cell that has plenty left do not.
+ * so the turns add up. The dips of a cell that has plenty left do not. Readings miss most of a
+ * short burst, so where the end is expected anyway, a few turns are enough.
  */
 static void watch_cutoff(struct pg_empty *empty, const struct pg_gauge *gauge)
 {
+	s64 left_pct = gauge->estimator.estimate.soc_pct - empty->empty_pct;
 	bool is_below = gauge->voltage_mv < cutoff_mv(gauge);
 	s64 step_us = gauge->sample.step_us;
 
-	if (!is_below && gauge->estimator.estimate.soc_pct - empty->empty_pct > PLENTY_PCT)
-		step_us = -CUTOFF_PATIENCE_US;
-	else if (!is_below)
-		step_us = -step_us / CUTOFF_FADE_SHARE;
+	if (!is_below)
+		step_us = left_pct > PLENTY_PCT ? -CUTOFF_PATIENCE_US : -step_us / CUTOFF_FADE_SHARE;
+	else if (!empty->is_below_cutoff && left_pct < EXPECTED_PCT && empty->below_cutoff_us)
+		step_us = CUTOFF_PATIENCE_US / 2;
 	else if (!empty->is_below_cutoff)
 		step_us = min(step_us, PG_SECOND_US) / 2;
 	empty->below_cutoff_us = pg_clamp(empty->below_cutoff_us + step_us, 0, CUTOFF_PATIENCE_US);

@@ -14,6 +14,8 @@
 #define FROZEN_US		400000
 #define STUCK_SCORE		PG_FIX(12)
 #define SUSPECT_SCORE		PG_FRAC(1, 2)
+#define NOISE_READINGS		16
+#define WEAK_SAMPLES		3
 #define WEAK_SHARE		16
 #define SINK_SHARE		16
 #define CLEAR_NOISES		6
@@ -50,7 +52,8 @@ static void watch_noise(struct pg_pause_check *check, s64 voltage_uv)
 	if (change_uv && (!check->resolution_uv || change_uv < check->resolution_uv))
 		check->resolution_uv = change_uv;
 	change_uv = min(change_uv, 3 * check->noise_uv + max(voltage_uv / 1024, 1LL));
-	check->noise_uv += (change_uv - check->noise_uv) / 16;
+	check->noise_readings = min(check->noise_readings + !!check->last_uv, NOISE_READINGS);
+	check->noise_uv += div_s64(change_uv - check->noise_uv, max(check->noise_readings, 1));
 }
 
 /* The lowest resistance that the battery is taken to have when its voltage measures a current. */
@@ -151,6 +154,16 @@ static void judge_current(struct pg_pause_check *check, const struct pg_check_in
 		check->unproven_us = 0;
 }
 
+/* Of falls that are near the noise or the voltmeter's step, only those that err upward are clear. */
+static bool shows_resistance(const struct pg_pause_check *check, const struct pg_check_input *input,
+			     s64 least_uv)
+{
+	s64 rated_uv = ohms_law_uv(check->on.current_na - check->off.current_na, input->rated_uohm);
+
+	return pg_is_valid(input->current_na) && least_uv > 0 && rated_uv >= 2 * noise_uv(check) &&
+	       check->drop_uv >= 2 * check->resolution_uv;
+}
+
 static void learn_resistance(struct pg_pause_check *check, s64 drop_na, s64 rated_uohm)
 {
 	s64 seen_uohm = min(pg_muldiv(check->drop_uv, PG_OHMS_LAW, drop_na), S64_MAX / 1024);
@@ -209,9 +222,7 @@ static void end_pause(struct pg_pause_check *check, const struct pg_check_input 
 		return;
 
 	follow_offset(check, input);
-	/* Of falls that are near the voltmeter's step, only those that were rounded up seem clear. */
-	if (is_clear && pg_is_valid(input->current_na) && least_uv > 0 &&
-	    check->drop_uv >= 2 * check->resolution_uv)
+	if (is_clear && shows_resistance(check, input, least_uv))
 		learn_resistance(check, drop_na, input->rated_uohm);
 	if (is_clear || pg_is_valid(input->current_na)) {
 		check->earlier_na = check->open.current_na;
@@ -227,6 +238,14 @@ static void add_to_mean(struct pg_operating_point *mean, const struct pg_check_i
 	mean->current_na = pg_lerp(mean->current_na, input->current_na.value, share);
 }
 
+/* A doubt about a trickle is not urgent, and long or many pauses would take most of it away. */
+static bool is_trickle(const struct pg_pause_check *check, const struct pg_check_input *input,
+		       s64 current_na)
+{
+	return pg_is_valid(input->current_na) && !check->current_failures && !check->voltage_stuck &&
+	       input->frozen_us < FROZEN_US && WEAK_SHARE * current_na < input->limit_na;
+}
+
 static void continue_pause(struct pg_pause_check *check, const struct pg_check_input *input)
 {
 	s64 least_uv;
@@ -235,7 +254,8 @@ static void continue_pause(struct pg_pause_check *check, const struct pg_check_i
 	check->drop_uv = check->on.voltage_uv - check->off.voltage_uv;
 	least_uv = least_drop_uv(check, input);
 	if (check->drop_uv > max(least_uv, 3 * noise_uv(check)) ||
-	    check->elapsed_us >= PAUSE_MAX_US)
+	    check->elapsed_us >= PAUSE_MAX_US ||
+	    (check->samples >= WEAK_SAMPLES && is_trickle(check, input, check->on.current_na)))
 		end_pause(check, input, least_uv);
 }
 
@@ -256,14 +276,11 @@ static s64 clipped_uv(const struct pg_pause_check *check, const struct pg_check_
 static bool is_due(const struct pg_pause_check *check, const struct pg_check_input *input)
 {
 	bool could_exceed = input->offered_na > input->limit_na - input->limit_na / 16;
-	/* A doubt about a trickle is not urgent, and pauses in a row would take most of it away. */
-	bool is_weak = pg_is_valid(input->current_na) && !check->current_failures &&
-		       !check->voltage_stuck && input->frozen_us < FROZEN_US &&
-		       WEAK_SHARE * input->current_na.value < input->limit_na;
 
 	if (check->stuck_score > SUSPECT_SCORE || check->current_failures ||
 	    (could_exceed && input->frozen_us >= FROZEN_US))
-		return check->on_us >= (is_weak ? EVERY_UNMEASURED_US : REPEAT_AFTER_US);
+		return check->on_us >= (is_trickle(check, input, input->current_na.value) ?
+					EVERY_UNMEASURED_US : REPEAT_AFTER_US);
 	if (!pg_is_valid(input->current_na))
 		return check->elapsed_us >= EVERY_UNMEASURED_US;
 	/* The first one comes early, at a current that no sensor clips. */

@@ -31,9 +31,11 @@ static bool has_leapt(const struct pg_presence *presence, const struct pg_limits
 		return false;
 	if (is_idle && presence->was_idle)
 		return true;
-	/* Bursts take a nearly empty cell far down as well, but never from near its charge voltage. */
-	if (TOP_SHARE * (limits->charge_uv - high_uv) < limits->charge_uv)
-		return WIDE_SHARE * (high_uv - low_uv) > high_uv;
+	/* Bursts take a nearly empty cell under the cut-off as well, but not this far at a stroke. */
+	if (WIDE_SHARE * (high_uv - low_uv) > high_uv &&
+	    (!presence->leaps || TOP_SHARE * (limits->charge_uv - high_uv) < limits->charge_uv))
+		return true;
+	/* And they take it to and fro between the same levels. */
 	return presence->leaps && low_uv < usable_uv &&
 	       SAME_SHARE * pg_abs(voltage_uv - presence->earlier_uv) > voltage_uv;
 }
