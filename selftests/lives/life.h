@@ -2,7 +2,7 @@
 /*
  * A life is a board and a list of things that happen to it. It is drawn from a seed, or
  * read from the text that life_print() writes. The real core then lives it on a simulated
- * board, and the true cell decides whether each promise of safety.rst was kept.
+ * board, and the true cell decides whether each promise of lives.rst was kept.
  */
 #ifndef PG_LIVES_LIFE_H
 #define PG_LIVES_LIFE_H
@@ -126,7 +126,7 @@ enum life_promise {
 	NO_OVERCHARGE, LEARNING_DOES_NO_HARM, SAYS_WHAT_IT_KNOWS, LIFE_PROMISES
 };
 
-/* Why no gauge could have kept a promise. safety.rst gives each rule. */
+/* Why no gauge could have kept a promise. lives.rst gives each rule. */
 enum life_excuse {
 	EXCUSE_NONE, EXCUSE_SUDDEN, EXCUSE_UNWATCHED, EXCUSE_FALSE_VOLTAGE, EXCUSE_NO_CONTROL,
 	EXCUSE_FALSE_LABEL, LIFE_EXCUSES

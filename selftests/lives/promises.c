@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Holds the gauge to the promises of safety.rst, which also gives each limit and each
+ * Holds the gauge to the promises of lives.rst, which also gives each limit and each
  * excuse. The truth comes from the simulated cell, and only what the owner sees from the gauge.
  */
 #include <math.h>

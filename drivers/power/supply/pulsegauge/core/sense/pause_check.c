@@ -15,15 +15,16 @@
 #define STUCK_SCORE		PG_FIX(12)
 #define SUSPECT_SCORE		PG_FRAC(1, 2)
 #define NOISE_READINGS		16
-#define WEAK_SAMPLES		3
-#define WEAK_SHARE		16
-#define SINK_SHARE		16
 #define CLEAR_NOISES		6
 /* Cold, wear and an empty cell together do not multiply the resistance by this much. */
 #define RESISTANCE_MOST		40
 /* After this many pauses, no further apart than this, the present resistance is known. */
 #define PASSES			4
 #define SAME_CHARGE_US		(5 * PG_MINUTE_US)
+/* A current under this share of the limit is a trickle, whose pauses take only this many readings. */
+#define TRICKLE_SHARE		16
+#define TRICKLE_SAMPLES		3
+#define SINK_SHARE		16
 #define OVERCURRENT_SHARE	32
 #define OFFSET_SHARE		20
 /* A cell that warms loses no more than this share of its resistance in a pause or a minute. */
@@ -243,7 +244,7 @@ static bool is_trickle(const struct pg_pause_check *check, const struct pg_check
 		       s64 current_na)
 {
 	return pg_is_valid(input->current_na) && !check->current_failures && !check->voltage_stuck &&
-	       input->frozen_us < FROZEN_US && WEAK_SHARE * current_na < input->limit_na;
+	       input->frozen_us < FROZEN_US && TRICKLE_SHARE * current_na < input->limit_na;
 }
 
 static void continue_pause(struct pg_pause_check *check, const struct pg_check_input *input)
@@ -255,7 +256,7 @@ static void continue_pause(struct pg_pause_check *check, const struct pg_check_i
 	least_uv = least_drop_uv(check, input);
 	if (check->drop_uv > max(least_uv, 3 * noise_uv(check)) ||
 	    check->elapsed_us >= PAUSE_MAX_US ||
-	    (check->samples >= WEAK_SAMPLES && is_trickle(check, input, check->on.current_na)))
+	    (check->samples >= TRICKLE_SAMPLES && is_trickle(check, input, check->on.current_na)))
 		end_pause(check, input, least_uv);
 }
 

@@ -18,6 +18,7 @@
 #define STEP_MAX_US		(45 * PG_SECOND_US)
 /* After this long with no current known, the count no longer leads back to the peak. */
 #define COUNT_LOST_US		(10 * PG_MINUTE_US)
+/* A reading that has leapt upward is believed once it has stayed there for this long. */
 #define GLITCH_MOST_US		(10 * PG_MINUTE_US)
 #define FIRST_US		(10 * PG_SECOND_US)
 #define SLOPE_EVERY_MV		PG_FIX(4)
@@ -265,6 +266,8 @@ static void watch_for_recovery(struct pg_rise_check *check, const struct pg_chec
 	if (4 * (now->ocv_mv - check->mean.ocv_mv - tolerance_mv(now, &check->mean, true)) >
 	    3 * max(check->shortfall_mv, FAULT_MV))
 		check->peak.ocv_mv = min(check->peak.ocv_mv, now->ocv_mv);
+	/* A leap back is measured from the last reading, and not from a mean that lags. */
+	check->mean = *now;
 	check->refilling = check->below_peak_pct > (check->refilling ? 0 : REFILL_PCT);
 	if (has_lasted(check, check->peak.ocv_mv - now->ocv_mv < FAULT_MV / 2, input)) {
 		check->too_low = false;
@@ -287,47 +290,48 @@ static bool has_leapt_up(struct pg_rise_check *check, const struct pg_check_inpu
 	return is_high && check->high_us < GLITCH_MOST_US;
 }
 
+/* The very first readings may be a glitch, and there is nothing yet to hold them against. */
+static void set_first_marks(struct pg_rise_check *check, const struct pg_check_input *input,
+			    const struct pg_ocv_mark *now)
+{
+	bool was_glitch = check->age_us < FIRST_US && check->floor.ocv_mv - now->ocv_mv > 2 * JUMP_MV;
+
+	check->age_us = min(check->age_us + input->step_us, FIRST_US);
+	if (was_glitch)
+		check->peak.ocv_mv = 0;
+	if (was_glitch || !check->mean.ocv_mv) {
+		check->mean = *now;
+		check->floor = *now;
+	}
+}
+
 void pg_rise_check_step(struct pg_rise_check *check, const struct pg_check_input *input,
 			const struct pg_pause_check *pause, bool is_paused)
 {
+	s64 moved_pct = pg_moved_pct(sure_rate_c(input), input->step_us);
 	s64 gap_us = input->time_us - check->last_us;
 	struct pg_ocv_mark now;
-	bool was_low;
 
 	check->last_us = input->time_us;
 	take_reading(check, input, pause->resistance_uohm, &now);
-	if (is_paused) {
-		if (!check->too_low)
-			follow_peak(check, pg_moved_pct(sure_rate_c(input), input->step_us), false);
+	if (check->too_low) {
+		if (!is_paused)
+			watch_for_recovery(check, input, &now);
 		return;
 	}
 	/* A mark made from a stuck reading would make its return to the truth look like a sag. */
-	if (pause->voltage_stuck && !check->too_low) {
-		follow_peak(check, pg_moved_pct(sure_rate_c(input), input->step_us), false);
-		check->mean.ocv_mv = 0;
+	if (is_paused || pause->voltage_stuck) {
+		follow_peak(check, moved_pct, false);
+		if (!is_paused)
+			check->mean.ocv_mv = 0;
 		return;
 	}
-	/* The very first readings may be a glitch, and there is nothing yet to hold them against. */
-	check->age_us = min(check->age_us + input->step_us, FIRST_US);
-	if (!check->mean.ocv_mv ||
-	    (check->age_us < FIRST_US && check->floor.ocv_mv - now.ocv_mv > 2 * JUMP_MV)) {
-		check->mean = now;
-		check->floor = now;
-		check->peak.ocv_mv = check->age_us < FIRST_US ? 0 : check->peak.ocv_mv;
-	}
-	if (!check->too_low && has_leapt_up(check, input, &now, gap_us)) {
+	set_first_marks(check, input, &now);
+	if (has_leapt_up(check, input, &now, gap_us)) {
 		check->shortfall_mv = 0;
-		follow_peak(check, pg_moved_pct(sure_rate_c(input), input->step_us), false);
+		follow_peak(check, moved_pct, false);
 		return;
 	}
-	if (gap_us > STEP_MAX_US)
-		check->mean = now;
-	was_low = check->too_low;
-	if (was_low)
-		watch_for_recovery(check, input, &now);
-	/* A leap back is measured from the last reading, and not from a mean that lags. */
-	follow_mean(&check->mean, &now,
-		    was_low ? PG_ONE : min(pg_div(input->step_us, MEAN_SPAN_US), PG_ONE));
-	if (!was_low)
-		watch_for_fault(check, input, &now, pause, gap_us);
+	follow_mean(&check->mean, &now, min(pg_div(max(gap_us, 0LL), MEAN_SPAN_US), PG_ONE));
+	watch_for_fault(check, input, &now, pause, gap_us);
 }

@@ -39,7 +39,7 @@ struct pg_rise_check {
 	int contrary_readings;		/* and how many have */
 };
 
-/* @pause gives the noise and the resistance. A reading in a pause only adds to the history. */
+/* @pause gives the noise and the resistance. A reading in a pause is only counted. */
 void pg_rise_check_step(struct pg_rise_check *check, const struct pg_check_input *input,
 			const struct pg_pause_check *pause, bool is_paused);
 
