@@ -151,7 +151,10 @@ int bench_life(const char *name)
 		return print_shortened(strtoull(name, NULL, 10));
 	if (life_read(&life, name))
 		return -1;
+	puts("# The truth: a cell's voltage, its current and its charge | what the gauge shows");
 	life_live(&life, &verdict, stdout);
+	if (first_broken(&verdict) < 0)
+		puts("# It keeps every promise.");
 	print_verdict("It", &verdict);
 	return first_broken(&verdict) >= 0;
 }

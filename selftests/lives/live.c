@@ -1,198 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Plays the events of a life, and the parts of the kernel, udev and the owner in them. */
+/* Plays the events of a life. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "run.h"
 
-#define SHUTDOWN_US		(20 * SIM_SECOND)
-/* A board with a cut starts this long after its source is back, and any other when the owner comes. */
-#define RESTART_US		(10 * SIM_SECOND)
-#define OWNER_COMES_US		(10 * SIM_MINUTE)
-#define SLICE_US		(5 * SIM_SECOND)
-#define UNWATCHED_SLICE_US	SIM_MINUTE
 #define LAPSE_US		(2 * SIM_MINUTE)
 #define CLOUD_US		(7 * SIM_MINUTE)
 #define DRAIN_MOST_US		(30 * SIM_DAY)
-#define WEATHER_MDEGC_PER_MIN	500
 #define RECOVERY_US		(15 * SIM_MINUTE)
 #define COMPARED_US		(5 * SIM_MINUTE)
 #define LEARNING_HARM_POINTS	3
 
-static s64 now_us(const struct run *run)
-{
-	return run->board.world.time_us;
-}
-
-static void trace_state(struct run *run, s64 voltage_uv)
-{
-	static const char *const statuses[] = { "Unknown", "Charging", "Discharging", "Not charging",
-						"Full" };
-	static const char *const powers[] = { "on", "asleep", "shutting down", "off" };
-	const struct sim_board *board = &run->board;
-	const struct pg_report *report = &board->report;
-
-	if (report->status == run->traced.status && report->health == run->traced.health &&
-	    report->sensor_fault == run->traced.sensor_fault && run->power_us <= run->traced_us &&
-	    report->level == run->traced.level && now_us(run) < run->traced_us + 10 * SIM_MINUTE)
-		return;
-	run->traced = *report;
-	run->traced_us = now_us(run);
-	fprintf(run->trace,
-		"%9.0f s  %.3f V %+.3f C %5.1f %%, %s | %3d %% +-%-2d (soc %.0f) %s, fault %s, charger %s\n",
-		(double)now_us(run) / 1e6, (double)voltage_uv / 1e6 / run->spec->cells,
-		(double)board->world.current_na / run_1c_na(run),
-		(double)sim_cell_soc_ppm(&board->world.cell) / 1e4,
-		board->world.switched_on || run->power ? powers[run->power] : "load off",
-		report->capacity_percent, report->margin_percent, (double)report->soc_ppm / 1e4,
-		report->present ? statuses[report->status] : "absent",
-		pg_sensor_fault_names[report->sensor_fault],
-		board->decisions.charge.enabled ? "on" : "off");
-}
-
-static void set_power(struct run *run, enum run_power power)
-{
-	run->power = power;
-	run->power_us = now_us(run);
-	run->board.world.switched_on = power == POWER_ON || power == POWER_SHUTTING_DOWN;
-}
-
-static void write_settings(struct run *run)
-{
-	struct pg_user_settings settings = pg_manager_settings(&run->board.manager);
-
-	settings.charge = run->limits;
-	settings.alert_percent = run->shutdown_percent;
-	pg_manager_set_settings(&run->board.manager, &settings);
-	sim_board_kick(&run->board);
-}
-
-static void save_state(struct run *run)
-{
-	run->state_size = pg_state_encode(&run->board.manager, run->state);
-	run->saved_uevents = run->board.uevents;
-}
-
-static void boot(struct run *run)
-{
-	set_power(run, POWER_ON);
-	sim_world_run(&run->board.world, now_us(run));
-	run->watch.sudden_us = now_us(run);
-	run->limits.behaviour = PG_BEHAVIOUR_AUTO;
-	sim_board_boot(&run->board);
-	if (run->state_size && pg_state_restore(&run->board.manager, run->state, run->state_size))
-		run_break(run, COMES_BACK, EXCUSE_NONE, "its own saved state is refused");
-	write_settings(run);
-}
-
-static void halt(struct run *run)
-{
-	if (run->power != POWER_OFF) {
-		save_state(run);
-		sim_board_off(&run->board, 0);
-	}
-	set_power(run, POWER_OFF);
-}
-
-/* The pins float, and the board's resistors pull them to where only a chip charges. */
-static void lose_power(struct run *run)
-{
-	struct sim_source *source = &run->board.world.source;
-
-	source->enabled = source->kind == SIM_SOURCE_CHARGER;
-	source->setting_ppm = SIM_PPM;
-	source->connected = true;
-	set_power(run, POWER_OFF);
-}
-
-static void follow_power(struct run *run, bool has_died)
-{
-	const struct sim_board *board = &run->board;
-	s64 wait_us = run->spec->cut ? RESTART_US : OWNER_COMES_US;
-	bool has_source = sim_source_strength_ppm(&board->world.source, now_us(run)) > 0;
-
-	if (!has_source)
-		run->fed_us = now_us(run);
-	if (has_died) {
-		lose_power(run);
-	} else if (run->power == POWER_ON && board->decisions.power_off) {
-		promises_check_stop(run);
-		set_power(run, POWER_SHUTTING_DOWN);
-	} else if (run->power == POWER_SHUTTING_DOWN && now_us(run) >= run->power_us + SHUTDOWN_US) {
-		halt(run);
-	} else if (run->power == POWER_OFF && now_us(run) > max(run->fed_us, run->power_us) + wait_us) {
-		boot(run);
-	} else if (run->power == POWER_ON && board->uevents != run->saved_uevents) {
-		save_state(run);
-	}
-	run->has_stopped |= run->power != POWER_ON || !board->world.switched_on;
-}
-
-/* Lets time pass up to the gauge's next step, but no further than @until_us. */
-static void pass_slice(struct run *run, s64 until_us)
-{
-	struct sim_board *board = &run->board;
-	struct sim_world *world = &board->world;
-	bool runs = run->power == POWER_ON || run->power == POWER_SHUTTING_DOWN;
-	s64 length_us = min(until_us - now_us(run), runs ? SLICE_US : UNWATCHED_SLICE_US);
-	s64 most_mdegc, voltage_uv;
-	bool has_died;
-
-	/* A board dies at the end of a burst, so the voltage is also looked at just before one ends. */
-	if (runs)
-		length_us = min3(length_us, max(board->due_us - now_us(run), 1LL),
-				 sim_load_next_change_us(&world->load, now_us(run) + 1) - 1 - now_us(run));
-	if (run->fault.what == FAULT_ENABLE_INVERTED)
-		world->source.enabled = !board->decisions.charge.enabled;
-	if (run->has_no_cell)
-		world->source.enabled = false;
-	if (run->fault.what == FAULT_ENABLE_INVERTED)
-		world->source.setting_ppm = SIM_PPM;
-	most_mdegc = WEATHER_MDEGC_PER_MIN * length_us / SIM_MINUTE + 1;
-	world->ambient_mdegc += clamp(run->weather_mdegc - world->ambient_mdegc, -most_mdegc,
-				      most_mdegc);
-	if (runs)
-		sim_board_run(board, length_us);
-	else
-		sim_world_run(world, now_us(run) + length_us);
-	voltage_uv = world->cells * sim_cell_voltage_uv(&world->cell, world->current_na);
-	run->limits.behaviour = board->manager.charger.user_limits.behaviour;
-	has_died = promises_check(run, voltage_uv);
-	if (run->trace)
-		trace_state(run, voltage_uv);
-	if (run->power != POWER_ASLEEP)
-		follow_power(run, has_died);
-}
-
-static void pass(struct run *run, s64 length_us)
-{
-	s64 until_us = now_us(run) + length_us;
-
-	while (now_us(run) < until_us)
-		pass_slice(run, until_us);
-}
-
-static void set_source(struct run *run, double strength)
-{
-	struct sim_source *source = &run->board.world.source;
-	s64 strength_ppm = (s64)(fmin(strength, 1) * 1e6), before_ppm = source->strength_ppm;
-
-	source->strength_ppm = strength_ppm;
-	if (strength_ppm < before_ppm && now_us(run) > run->watch.drained_us + 5 * SIM_MINUTE)
-		run->watch.sudden_us = now_us(run);
-	/* The pin has an interrupt. */
-	if (run->spec->pin && run->power == POWER_ON && !strength_ppm != !before_ppm)
-		sim_board_kick(&run->board);
-}
-
 static void flicker(struct run *run, const struct life_event *event, s64 until_us)
 {
 	while (now_us(run) < until_us) {
-		set_source(run, 1);
-		pass(run, (s64)(event->size * 1e6));
-		set_source(run, 0);
-		pass(run, (s64)(event->other * 1e6));
+		run_set_source(run, 1);
+		run_pass(run, (s64)(event->size * 1e6));
+		run_set_source(run, 0);
+		run_pass(run, (s64)(event->other * 1e6));
 	}
 }
 
@@ -204,8 +31,8 @@ static void shine(struct run *run, const struct life_event *event, s64 until_us)
 	while (now_us(run) < until_us) {
 		bool is_shaded = (double)sim_uniform_ppm(&world->seed) < event->other * 1e6;
 
-		set_source(run, event->size * (is_shaded ? 0.15 : 1));
-		pass(run, sim_scale(2 * CLOUD_US, sim_uniform_ppm(&world->seed), SIM_PPM));
+		run_set_source(run, event->size * (is_shaded ? 0.15 : 1));
+		run_pass(run, sim_scale(2 * CLOUD_US, sim_uniform_ppm(&world->seed), SIM_PPM));
 	}
 	world->source.sunny = false;
 }
@@ -219,12 +46,12 @@ static void stand_by(struct run *run, const struct life_event *event, s64 until_
 	s64 from_us = now_us(run), soc_ppm, current_na;
 	double lost;
 
-	set_source(run, 1);
+	run_set_source(run, 1);
 	while (now_us(run) < until_us) {
 		if (run->power != POWER_ON || world->source.kind != SIM_SOURCE_CHARGER ||
 		    now_us(run) < from_us + SIM_HOUR ||
 		    (double)world->current_na > run_1c_na(run) / 100) {
-			pass(run, SIM_MINUTE);
+			run_pass(run, SIM_MINUTE);
 			continue;
 		}
 		lost = event->size * fmin((double)(now_us(run) - from_us) / 1e6 / event->seconds, 1);
@@ -239,7 +66,7 @@ static void stand_by(struct run *run, const struct life_event *event, s64 until_
 		sim_cell_flow(cell, current_na - (s64)(run_1c_na(run) / 36000), LAPSE_US);
 		world->moved_nc += current_na * (LAPSE_US / SIM_SECOND);
 		world->time_us += LAPSE_US;
-		pass_slice(run, now_us(run) + 1);
+		run_pass_slice(run, now_us(run) + 1);
 	}
 	if (event->size > 0.05)
 		run->discharges = 0;
@@ -253,9 +80,9 @@ static void suspend(struct run *run, s64 length_us)
 	if (run->power != POWER_ON)
 		return;
 	sim_board_fall_asleep(board);
-	set_power(run, POWER_ASLEEP);
-	pass(run, length_us);
-	set_power(run, POWER_ON);
+	run_set_power(run, POWER_ASLEEP);
+	run_pass(run, length_us);
+	run_set_power(run, POWER_ON);
 	board->world.switched_on = load_was_on;
 	sim_world_run(&board->world, now_us(run));
 	run->watch.sudden_us = now_us(run);
@@ -267,12 +94,12 @@ static void restart(struct run *run, bool is_clean, s64 length_us)
 	if (run->power != POWER_ON)
 		return;
 	if (is_clean)
-		halt(run);
+		run_halt(run);
 	else
-		lose_power(run);
-	set_power(run, POWER_ASLEEP);
-	pass(run, length_us);
-	boot(run);
+		run_lose_power(run);
+	run_set_power(run, POWER_ASLEEP);
+	run_pass(run, length_us);
+	run_boot(run);
 }
 
 static void swap_cell(struct run *run, const struct life_event *event, s64 length_us)
@@ -281,14 +108,14 @@ static void swap_cell(struct run *run, const struct life_event *event, s64 lengt
 	struct sim_cell *cell = &world->cell;
 	bool was_on = run->power == POWER_ON;
 
-	set_source(run, 1);
+	run_set_source(run, 1);
 	/* With no time to run on its source, the board is shut down for the change. */
 	if (!length_us || !world->source.connected)
-		halt(run);
+		run_halt(run);
 	/* With no cell to draw on, a burst that the source cannot carry would only crash the board. */
 	world->load.burst_na = 0;
 	run->has_no_cell = true;
-	pass(run, world->source.connected && world->source.kind == SIM_SOURCE_CHARGER ? length_us : 0);
+	run_pass(run, world->source.connected && world->source.kind == SIM_SOURCE_CHARGER ? length_us : 0);
 	run->has_no_cell = false;
 	run_set_load(run, run->load);
 	world->source.enabled = !run->spec->charger || run->board.decisions.charge.enabled;
@@ -299,7 +126,7 @@ static void swap_cell(struct run *run, const struct life_event *event, s64 lengt
 	run->watch.top_ppm = 0;
 	run->discharges = 0;
 	if (was_on && run->power == POWER_OFF)
-		boot(run);
+		run_boot(run);
 }
 
 static struct run *copy_run(const struct run *run)
@@ -328,13 +155,13 @@ static struct outcome outlive_glitch(struct run *run, const struct life_event *g
 	run->glitch = *glitch;
 	if (run->power == POWER_ON)
 		sim_board_kick(&run->board);
-	pass(run, length_us);
+	run_pass(run, length_us);
 	run->glitch.what = FAULT_NONE;
-	pass(run, RECOVERY_US);
+	run_pass(run, RECOVERY_US);
 	outcome.report = run->board.report;
 	outcome.error = outcome.report.capacity_percent - sim_board_true_percent(&run->board);
 	from_nc = run->board.world.moved_nc;
-	pass(run, COMPARED_US);
+	run_pass(run, COMPARED_US);
 	outcome.charge_c = (double)(run->board.world.moved_nc - from_nc) * 1e6 / COMPARED_US /
 			   run_1c_na(run);
 	outcome.has_stopped = run->has_stopped;
@@ -375,7 +202,7 @@ static double run_down(struct run *run)
 	run->watch.error_sum = 0;
 	run->watch.errors = 0;
 	while (!run->has_stopped && now_us(run) < until_us)
-		pass_slice(run, until_us);
+		run_pass_slice(run, until_us);
 	return run->watch.error_sum / fmax(run->watch.errors, 1);
 }
 
@@ -386,7 +213,7 @@ static void drain(struct run *run, s64 length_us)
 	double fresh_error = INFINITY, error;
 	struct run *before;
 
-	set_source(run, 0);
+	run_set_source(run, 0);
 	if (is_whole && run->discharges && !run->fault.what) {
 		before = copy_run(run);
 		run->trace = NULL;
@@ -401,7 +228,7 @@ static void drain(struct run *run, s64 length_us)
 		run_break(run, LEARNING_DOES_NO_HARM, EXCUSE_NONE,
 			  "it is off by %.1f points, and by %.1f with nothing learned", error,
 			  fresh_error);
-	pass(run, length_us);
+	run_pass(run, length_us);
 }
 
 static void change(struct run *run, const struct life_event *event)
@@ -430,7 +257,7 @@ static void change(struct run *run, const struct life_event *event)
 			run->limits.behaviour = min(event->what, (int)PG_BEHAVIOUR_INHIBIT);
 		run->watch.was_normal = false;
 		if (run->power == POWER_ON)
-			write_settings(run);
+			run_write_settings(run);
 	}
 }
 
@@ -441,13 +268,13 @@ static void play(struct run *run, const struct life_event *event)
 	switch (event->kind) {
 	case EVENT_MAINS:
 	case EVENT_OUTAGE:
-		set_source(run, event->kind == EVENT_MAINS);
-		pass(run, length_us);
+		run_set_source(run, event->kind == EVENT_MAINS);
+		run_pass(run, length_us);
 		break;
 	case EVENT_WEAK:
-		set_source(run, event->size * run_mean_load_na(run) /
+		run_set_source(run, event->size * run_mean_load_na(run) /
 				(double)run->board.world.source.current_na);
-		pass(run, length_us);
+		run_pass(run, length_us);
 		break;
 	case EVENT_DRAIN:
 		drain(run, length_us);
@@ -492,8 +319,8 @@ void life_live(const struct life *life, struct life_verdict *verdict, FILE *trac
 	run->watch.upset_us = -SIM_DAY;
 	run->watch.misread_us = -SIM_DAY;
 	if (life->count && life->events[0].kind != EVENT_MAINS)
-		set_source(run, 0);
-	boot(run);
+		run_set_source(run, 0);
+	run_boot(run);
 	for (i = 0; i < life->count; i++) {
 		if (trace)
 			life_print_event(&life->events[i], trace);
@@ -503,30 +330,4 @@ void life_live(const struct life *life, struct life_verdict *verdict, FILE *trac
 	*verdict = run->verdict;
 	verdict->days = (double)now_us(run) / (double)SIM_DAY;
 	free(run);
-}
-
-static void keep_if_broken(struct life *life, const struct life *shorter, enum life_promise promise)
-{
-	struct life_verdict verdict;
-
-	life_live(shorter, &verdict, NULL);
-	if (*verdict.broken[promise])
-		*life = *shorter;
-}
-
-void life_shorten(struct life *life, enum life_promise promise)
-{
-	struct life shorter;
-	size_t field;
-	int i;
-
-	for (i = life->count - 1; i >= 0; i--) {
-		shorter = *life;
-		shorter.count--;
-		memmove(&shorter.events[i], &shorter.events[i + 1],
-			(shorter.count - i) * sizeof(shorter.events[0]));
-		keep_if_broken(life, &shorter, promise);
-	}
-	for (field = 0; shorter = *life, life_simplify_board(&shorter.board, field); field++)
-		keep_if_broken(life, &shorter, promise);
 }

@@ -72,6 +72,11 @@ struct run {
 	struct watch watch;
 };
 
+static inline s64 now_us(const struct run *run)
+{
+	return run->board.world.time_us;
+}
+
 /* The current of 1 C, by the capacity of the first cell when new. */
 static inline double run_1c_na(const struct run *run)
 {
@@ -89,6 +94,17 @@ static inline double run_mean_load_na(const struct run *run)
 /* Builds the board that @spec describes, and leaves it off. */
 void run_build(struct run *run, const struct life_board *spec);
 void run_set_load(struct run *run, double load);
+
+void run_set_power(struct run *run, enum run_power power);
+void run_set_source(struct run *run, double strength);
+void run_write_settings(struct run *run);
+void run_boot(struct run *run);
+void run_halt(struct run *run);
+void run_lose_power(struct run *run);
+void run_pass(struct run *run, s64 length_us);
+
+/* Lets time pass up to the gauge's next step, but no further than @until_us. */
+void run_pass_slice(struct run *run, s64 until_us);
 
 /* Records that @promise is broken, unless there is an @excuse. */
 void run_break(struct run *run, enum life_promise promise, enum life_excuse excuse,

@@ -225,45 +225,86 @@ static bool read_event(const char *text, enum life_event_kind kind, struct life_
 	return fits && !*text;
 }
 
-static const char *read_field(struct life_board *board, const struct field *field, const char *text)
+static void print_words(const char *const *words)
+{
+	for (; words && *words; words++)
+		fprintf(stderr, " %s", *words);
+	fputc('\n', stderr);
+}
+
+static bool read_field(struct life_board *board, const struct field *field, const char *text)
 {
 	double *value = field_of(board, field);
 
 	if (strncmp(text, " = ", 3) != 0)
-		return "a field of the board is written as 'name = value'";
+		return false;
 	text += 3;
-	if (field->words)
-		*value = read_word(&text, field->words);
-	if (field->words ? *value < 0 : !read_number(&text, field->low, field->high, value))
-		return "this field cannot have that value";
-	return *text ? "something follows the value" : NULL;
+	if (!field->words)
+		return read_number(&text, field->low, field->high, value) && !*text;
+	*value = read_word(&text, field->words);
+	return *value >= 0 && !*text;
 }
 
-/* Returns what is wrong, or NULL. */
-static const char *read_line(struct life *life, const char *line)
+static void explain_field(const struct field *field)
 {
-	size_t i;
+	fprintf(stderr, "write '%s = ' and then ", field->name);
+	if (field->words)
+		fputs("one of:", stderr);
+	else
+		fprintf(stderr, "a number from %g to %g", field->low, field->high);
+	print_words(field->words);
+}
+
+static void explain_events(void)
+{
+	const struct form *form;
+
+	fputs("this is neither a field nor an event. The events are below. T is a time such as\n"
+	      "30s, 5min, 2h or 9d, S and O are numbers, and W is one of the words given.\n", stderr);
+	for (form = forms; form < forms + LIFE_EVENT_KINDS; form++) {
+		fprintf(stderr, "    %s", form->text);
+		if (form->high)
+			fprintf(stderr, " (numbers from %g to %g)", form->low, form->high);
+		fputs(form->words ? ":" : "", stderr);
+		print_words(form->words);
+	}
+}
+
+/* Returns false after a message. */
+static bool read_line(struct life *life, const char *line, const char *path, int number)
+{
+	const struct field *field = fields;
+	int kind;
 
 	if (!*line || *line == '#')
-		return NULL;
-	for (i = 0; i < ARRAY_SIZE(fields); i++)
-		if (read_text(&line, fields[i].name))
-			return read_field(&life->board, &fields[i], line);
-	if (life->count == LIFE_EVENTS_MAX)
-		return "a life has at most 64 events";
-	for (i = 0; i < LIFE_EVENT_KINDS; i++) {
-		if (read_event(line, i, &life->events[life->count])) {
+		return true;
+	while (field < fields + ARRAY_SIZE(fields) && !read_text(&line, field->name))
+		field++;
+	if (field == fields + ARRAY_SIZE(fields))
+		field = NULL;
+	if (field && read_field(&life->board, field, line))
+		return true;
+	for (kind = 0; !field && life->count < LIFE_EVENTS_MAX && kind < LIFE_EVENT_KINDS; kind++) {
+		if (read_event(line, kind, &life->events[life->count])) {
 			life->count++;
-			return NULL;
+			return true;
 		}
 	}
-	return "this is no field and no event, or a number in it is out of range";
+
+	fprintf(stderr, "%s:%d: ", path, number);
+	if (field)
+		explain_field(field);
+	else if (life->count == LIFE_EVENTS_MAX)
+		fprintf(stderr, "a life has at most %d events\n", LIFE_EVENTS_MAX);
+	else
+		explain_events();
+	return false;
 }
 
 int life_read(struct life *life, const char *path)
 {
 	FILE *in = fopen(path, "r");
-	const char *fault = NULL;
+	bool is_good = true;
 	char line[LINE_BYTES];
 	int number = 0;
 	size_t i;
@@ -275,21 +316,23 @@ int life_read(struct life *life, const char *path)
 	life->count = 0;
 	for (i = 0; i < ARRAY_SIZE(fields); i++)
 		*field_of(&life->board, &fields[i]) = fields[i].plain;
-	while (!fault && fgets(line, sizeof(line), in)) {
-		bool is_whole = strchr(line, '\n') || feof(in);
-
+	while (is_good && fgets(line, sizeof(line), in)) {
+		is_good = strchr(line, '\n') || feof(in);
 		number++;
 		line[strcspn(line, "\r\n")] = '\0';
-		fault = is_whole ? read_line(life, line) : "a line has at most 198 characters";
+		if (is_good)
+			is_good = read_line(life, line, path, number);
+		else
+			fprintf(stderr, "%s:%d: a line has at most %d characters\n", path, number,
+				LINE_BYTES - 2);
 	}
 	fclose(in);
-	if (fault) {
-		fprintf(stderr, "%s:%d: %s\n", path, number, fault);
+	if (!is_good)
 		return -1;
-	}
 	for (i = 0; i < ARRAY_SIZE(fields); i++) {
 		if (fields[i].plain == NEEDED && *field_of(&life->board, &fields[i]) == NEEDED) {
-			fprintf(stderr, "%s: the board has no %s\n", path, fields[i].name);
+			fprintf(stderr, "%s: the board has no %s; ", path, fields[i].name);
+			explain_field(&fields[i]);
 			return -1;
 		}
 	}

@@ -85,7 +85,8 @@ static void check_thermometer(struct pg_thermometer_check *check, const struct p
 		*check = (struct pg_thermometer_check) { .temp_mdegc = temp_mdegc.value };
 	if (!pg_pause_check_knows_resistance(pause))
 		return;
-	check->lowest_uohm = min(check->lowest_uohm ?: S64_MAX, pause->resistance_uohm);
+	/* A few pauses that met a glitch or a burst must not become the lowest. */
+	check->lowest_uohm = min(check->lowest_uohm ?: S64_MAX, pause->steady_uohm);
 	check->stuck = pause->resistance_uohm > 2 * check->lowest_uohm;
 }
 

@@ -66,7 +66,7 @@ static void set_levels(struct pg_supervisor *supervisor, const struct pg_gauge *
 }
 
 static void run_switch(struct pg_supervisor *supervisor, const struct pg_gauge *gauge,
-		       bool must_stop)
+		       const struct pg_capacity *capacity, bool must_stop)
 {
 	const struct pg_estimator *est = &gauge->estimator;
 	const struct pg_gate_config levels = {
@@ -83,6 +83,10 @@ static void run_switch(struct pg_supervisor *supervisor, const struct pg_gauge *
 	if (!supervisor->gate.on && est->rate_c > 0)
 		voltage_uv -= pg_battery_uv(&gauge->profile,
 					    max(pg_estimator_predict(est).load_mv, 0LL));
+
+	/* A reading that has jumped may be a glitch, and gets the same patience as for a power-off. */
+	if (supervisor->gate.on && est->verdict == PG_READING_DOUBTED && !capacity->is_exhausted)
+		voltage_uv = max(voltage_uv, gauge->settings.cutoff_uv);
 
 	pg_gate_step(&supervisor->gate, &levels, max(voltage_uv, 0LL), supervisor->drop_uv,
 		     !by_charge || est->estimate.soc_pct >= supervisor->restart_pct,
@@ -123,7 +127,7 @@ void pg_supervisor_step(struct pg_supervisor *supervisor, const struct pg_gauge 
 	must_stop = capacity->is_empty && supervisor->empty_us >= POWER_OFF_AFTER_US;
 	supervisor->power_off = supervisor->config.powers_off && must_stop;
 	if (supervisor->config.has_switch)
-		run_switch(supervisor, gauge, must_stop);
+		run_switch(supervisor, gauge, capacity, must_stop);
 }
 
 s64 pg_supervisor_interval_us(const struct pg_supervisor *supervisor)
