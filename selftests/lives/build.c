@@ -52,7 +52,7 @@ static void build_source(struct run *run)
 	} else if (charger->kind == PG_CHARGER_REGULATED) {
 		/* A weak link is one whose coils lie apart, so more is declared than it gives. */
 		source->kind = SIM_SOURCE_LINK;
-		charger->source_na = max(current_na, (s64)run_1c_na(run));
+		charger->source_na = max_t(s64, current_na, run_1c_na(run));
 		charger->current_max_na = (s64)(fmin(run->make->most_c, 0.5) * run_1c_na(run));
 	} else {
 		source->kind = SIM_SOURCE_CHARGER;

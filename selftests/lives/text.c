@@ -11,7 +11,7 @@
 #define LINE_BYTES	200
 #define SECONDS_MOST	(3650 * 86400.0)
 #define WORDS(...)	((const char *const []) { __VA_ARGS__, NULL })
-#define FIELD(name)	#name, offsetof(struct life_board, name)
+#define FIELD(name, ...)	{ #name, offsetof(struct life_board, name), __VA_ARGS__ }
 /* No life can do without a field that has this as its plain value. */
 #define NEEDED		(-1)
 
@@ -34,36 +34,36 @@ static const struct field {
 	double high;
 	const char *const *words;
 } fields[] = {
-	{ FIELD(cell), NEEDED, .words = life_cell_names },
-	{ FIELD(cells), 1, 1, 12 },
-	{ FIELD(mah), 2000, 10, 200000 },
-	{ FIELD(label), 1, 0.1, 10 },
-	{ FIELD(other_family), .words = yes },
-	{ FIELD(bend_mv), 0, -200, 200 },
-	{ FIELD(twist_mv), 0, -200, 200 },
-	{ FIELD(resistance), 1, 0.1, 10 },
-	{ FIELD(percent), 100, 0, 100 },
-	{ FIELD(cutoff_v), NEEDED, 0.8, 3.7 },
-	{ FIELD(load_c), NEEDED, 0.001, 2 },
-	{ FIELD(burst_c), 0, 0, 5 },
-	{ FIELD(burst_s), 5, 0.1, 600 },
-	{ FIELD(burst_every_s), 100, 1, 6000 },
-	{ FIELD(charger), .words = WORDS("none", "autonomous", "regulated", "direct") },
-	{ FIELD(law), .words = WORDS("tanh", "cc-cv", "smooth") },
-	{ FIELD(charge_c), NEEDED, 0.001, 3 },
-	{ FIELD(step_mv), 1.25, 0.001, 50 },
-	{ FIELD(noise_mv), 0.5, 0, 50 },
-	{ FIELD(gain_percent), 0, -10, 10 },
-	{ FIELD(ammeter), NEEDED, .words = WORDS("none", "instant", "averaged", "load", "ticks") },
-	{ FIELD(step_c), 0.0001, 0, 0.1 },
-	{ FIELD(offset_c), 0, -0.1, 0.1 },
-	{ FIELD(current_gain_percent), 0, -20, 20 },
-	{ FIELD(thermometer), .words = yes },
-	{ FIELD(pin), .words = yes },
-	{ FIELD(panel_voltage), .words = yes },
-	{ FIELD(load_switch), .words = yes },
-	{ FIELD(cut), .words = yes },
-	{ FIELD(seed), 1, 0, 1e6 },
+	FIELD(cell, NEEDED, .words = life_cell_names),
+	FIELD(cells, 1, 1, 12),
+	FIELD(mah, 2000, 10, 200000),
+	FIELD(label, 1, 0.1, 10),
+	FIELD(other_family, .words = yes),
+	FIELD(bend_mv, 0, -200, 200),
+	FIELD(twist_mv, 0, -200, 200),
+	FIELD(resistance, 1, 0.1, 10),
+	FIELD(percent, 100, 0, 100),
+	FIELD(cutoff_v, NEEDED, 0.8, 3.7),
+	FIELD(load_c, NEEDED, 0.001, 2),
+	FIELD(burst_c, 0, 0, 5),
+	FIELD(burst_s, 5, 0.1, 600),
+	FIELD(burst_every_s, 100, 1, 6000),
+	FIELD(charger, .words = WORDS("none", "autonomous", "regulated", "direct")),
+	FIELD(law, .words = WORDS("tanh", "cc-cv", "smooth")),
+	FIELD(charge_c, NEEDED, 0.001, 3),
+	FIELD(step_mv, 1.25, 0.001, 50),
+	FIELD(noise_mv, 0.5, 0, 50),
+	FIELD(gain_percent, 0, -10, 10),
+	FIELD(ammeter, NEEDED, .words = WORDS("none", "instant", "averaged", "load", "ticks")),
+	FIELD(step_c, 0.0001, 0, 0.1),
+	FIELD(offset_c, 0, -0.1, 0.1),
+	FIELD(current_gain_percent, 0, -20, 20),
+	FIELD(thermometer, .words = yes),
+	FIELD(pin, .words = yes),
+	FIELD(panel_voltage, .words = yes),
+	FIELD(load_switch, .words = yes),
+	FIELD(cut, .words = yes),
+	FIELD(seed, 1, 0, 1e6),
 };
 
 /* In a form, T is the time, W the word for @what, and S and O are @size and @other. */

@@ -55,8 +55,10 @@ high_reading_stops_the_charge_only_while_it_lasts() {
 	becomes health "Over voltage" 10
 	rig_is charging 0
 	rig forced_uv=0
-	becomes status Charging 20
-	is health Good
+	becomes health Good 10
+	sleep 20
+	rig_is charging 1
+	is status Charging
 }
 
 upower_is_offered_the_thresholds() {

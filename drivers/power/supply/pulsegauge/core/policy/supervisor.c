@@ -4,6 +4,7 @@
 #define MARGIN_UV		50000
 #define DELAY_US		100000
 #define GRACE_MS		2000
+#define DOUBTED_GRACE_US	(5 * PG_SECOND_US)
 #define BACKOFF_MS		10000
 /* Long enough to see a charger that came up with the board. */
 #define POWER_OFF_AFTER_US	(10 * PG_SECOND_US)
@@ -84,8 +85,9 @@ static void run_switch(struct pg_supervisor *supervisor, const struct pg_gauge *
 		voltage_uv -= pg_battery_uv(&gauge->profile,
 					    max(pg_estimator_predict(est).load_mv, 0LL));
 
-	/* A reading that has jumped may be a glitch, and gets the same patience as for a power-off. */
-	if (supervisor->gate.on && est->verdict == PG_READING_DOUBTED && !capacity->is_exhausted)
+	/* A reading that has jumped may be a glitch, and gets a few seconds more. */
+	if (supervisor->gate.on && est->verdict == PG_READING_DOUBTED &&
+	    capacity->empty.below_cutoff_us < DOUBTED_GRACE_US)
 		voltage_uv = max(voltage_uv, gauge->settings.cutoff_uv);
 
 	pg_gate_step(&supervisor->gate, &levels, max(voltage_uv, 0LL), supervisor->drop_uv,
