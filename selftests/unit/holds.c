@@ -128,9 +128,9 @@ Test(holds, recovery_under_inhibit_is_no_uncontrolled_charge)
 	cr_expect_eq(history.health_changes, 0);
 }
 
-static void dip_twice_a_minute(struct sim_board *board, struct pg_readings *readings)
+static void dip_at_every_tenth_reading(struct sim_board *board, struct pg_readings *readings)
 {
-	if (board->wakeups % 30 == 29)
+	if (board->wakeups % 10 == 9)
 		readings->sample.voltage_uv.value = 3100000;
 }
 
@@ -140,16 +140,18 @@ Test(holds, dips_under_the_cutoff_add_up_only_near_empty)
 
 	for (percent = 12; percent <= 62; percent += 50) {
 		struct sim_board *board = li_ion_board(2000, percent, 100);
-		bool was_stopped = false;
+		bool was_stopped = false, was_critical = false;
 
 		board->config.gauge.cutoff_uv = 3300000;
 		board->config.supervisor.powers_off = true;
-		board->tamper = dip_twice_a_minute;
+		board->tamper = dip_at_every_tenth_reading;
 		sim_board_boot(board);
 		while (board->world.time_us < 30 * SIM_MINUTE) {
 			sim_board_run(board, SIM_SECOND);
 			was_stopped |= board->decisions.power_off;
+			was_critical |= board->report.level == PG_LEVEL_CRITICAL;
 		}
+		cr_expect_eq(was_critical, percent == 12, "at %d %%", percent);
 		cr_expect_eq(was_stopped, percent == 12, "at %d %%", percent);
 	}
 }

@@ -9,6 +9,7 @@
 #define TANH_WIDTH_SHARE	82	/* 50 mV of 4.1 V */
 #define RECHARGE_PCT		PG_FIX(5)
 #define THRESHOLD_GAP_PERCENT	2
+#define INFERRED_PROOF_TIMES	3
 #define OVERCURRENT_SHARE	20
 
 void pg_charger_set_profile(struct pg_charger *charger, const struct pg_gauge *gauge)
@@ -355,10 +356,14 @@ static void check_readings(struct pg_charger *charger, const struct pg_gauge *ga
 static void check_control(struct pg_charger *charger, const struct pg_gauge *gauge,
 			  enum pg_status status)
 {
+	bool is_counted = gauge->estimator.mode == PG_MODE_COUNTING;
 	/* An inferred current is steady only as a mean over minutes. */
-	s64 rate_c = gauge->estimator.mode == PG_MODE_COUNTING ? gauge->mean_c : gauge->trend_c;
+	s64 rate_c = is_counted ? gauge->mean_c : gauge->trend_c;
 	bool is_charging = status == PG_STATUS_CHARGING && rate_c > gauge->idle_c;
 
+	/* A cold cell's recovery is inferred as a few per cent of charge, so that takes more proof. */
+	if (!is_counted)
+		rate_c = div_s64(rate_c, INFERRED_PROOF_TIMES);
 	/* A proven charge that is ordered clears the fault, as one that is not sets it. */
 	if (pg_inflow_step(&charger->unordered, gauge->profile.cells, &gauge->sample,
 			   is_charging && charger->output.enabled == charger->is_uncontrolled ?
