@@ -24,14 +24,15 @@ static bool must_stay_off(const struct pg_overcharge *over, const struct pg_over
 	return input->voltage_uv > restart_uv || input->uncorrected_uv + lift_uv > input->ceiling_uv;
 }
 
-/* The reading has climbed to the limit, or a step of the current has lifted it just past. */
+/* The reading has climbed to the limit, or the switch or a step of current has lifted it just past. */
 static bool is_credible(const struct pg_overcharge *over, const struct pg_overcharge_input *input)
 {
 	s64 climb_uv = input->uncorrected_uv - over->last_uv;
+	bool is_lifted = (input->is_on && !over->was_on && over->last_uv) ||
+			 MORE_DROP * (input->drop_uv - over->last_drop_uv) > climb_uv;
 
 	return CLIMB_SHARE * climb_uv < input->limit_uv ||
-	       (MORE_DROP * (input->drop_uv - over->last_drop_uv) > climb_uv &&
-		RESTART_SHARE * (input->voltage_uv - input->limit_uv) < input->limit_uv);
+	       (is_lifted && RESTART_SHARE * (input->voltage_uv - input->limit_uv) < input->limit_uv);
 }
 
 static enum pg_overcharge_state next_state(const struct pg_overcharge *over,

@@ -119,7 +119,7 @@ void pg_checks_step(struct pg_checks *checks, const struct pg_gauge *gauge,
 void pg_checks_step_switch(struct pg_checks *checks, const struct pg_gauge *gauge,
 			   const struct pg_charge_readings *readings, bool was_on, s64 limit_na)
 {
-	s64 strength_uv = !readings->current_is_instant ? checks->pause.lift_uv :
+	s64 strength_uv = !readings->current_is_instant ? checks->pause.passed_drop_uv :
 			  pg_muldiv(gauge->sample.current_na.value, gauge->screen.rated_uohm,
 				    PG_OHMS_LAW);
 

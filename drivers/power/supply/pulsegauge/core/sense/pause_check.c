@@ -14,7 +14,6 @@
 #define FROZEN_US		400000
 #define STUCK_SCORE		PG_FIX(12)
 #define SUSPECT_SCORE		PG_FRAC(1, 2)
-#define NOISE_READINGS		16
 #define CLEAR_NOISES		6
 /* Cold, wear and an empty cell together do not multiply the resistance by this much. */
 #define RESISTANCE_MOST		40
@@ -53,8 +52,7 @@ static void watch_noise(struct pg_pause_check *check, s64 voltage_uv)
 	if (change_uv && (!check->resolution_uv || change_uv < check->resolution_uv))
 		check->resolution_uv = change_uv;
 	change_uv = min(change_uv, 3 * check->noise_uv + max(voltage_uv / 1024, 1LL));
-	check->noise_readings = min(check->noise_readings + !!check->last_uv, NOISE_READINGS);
-	check->noise_uv += div_s64(change_uv - check->noise_uv, max(check->noise_readings, 1));
+	check->noise_uv += (change_uv - check->noise_uv) / 16;
 }
 
 /* The lowest resistance that the battery is taken to have when its voltage measures a current. */
@@ -197,7 +195,7 @@ static void follow_lift(struct pg_pause_check *check, const struct pg_check_inpu
 	else if (is_clear)
 		check->lift_uv = min(check->drop_uv, check->passed_drop_uv);
 	else
-		check->lift_uv = max(least_uv, 0LL) + min(check->drop_uv, check->passed_drop_uv) / 2;
+		check->lift_uv = 2 * max(least_uv, 0LL);
 	check->passed_drop_uv = check->drop_uv;
 	check->lifted_uv = check->on.voltage_uv;
 }
@@ -307,8 +305,6 @@ static void review_verdicts(struct pg_pause_check *check, const struct pg_check_
 	}
 	if (check->unproven_us == PG_UNPROVEN_US ||
 	    (check->voltage_stuck ? moved_uv : pg_abs(moved_uv)) > clear_move_uv(check)) {
-		if (check->voltage_stuck && !pg_is_valid(input->current_na))
-			check->lift_uv = 0;
 		check->stuck_score = 0;
 		check->voltage_stuck = false;
 	}

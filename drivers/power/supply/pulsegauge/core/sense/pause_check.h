@@ -58,7 +58,6 @@ struct pg_pause_check {
 	s64 clipped_uv;			/* how far the reading falls short of that pause's lift */
 	s64 offset_na;			/* how far the current sensor's zero seems to have sunk */
 	s64 noise_uv;			/* the usual change from one reading to the next */
-	int noise_readings;		/* how many changes that is the mean of */
 	s64 resolution_uv;		/* the smallest change seen, or 0 */
 	s64 last_uv;			/* the latest reading */
 	struct pg_operating_point on;	/* the reading before the latest pause */
