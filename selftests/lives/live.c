@@ -129,13 +129,22 @@ static void swap_cell(struct run *run, const struct life_event *event, s64 lengt
 		run_boot(run);
 }
 
-static struct run *copy_run(const struct run *run)
+/* What follows is a trial that is not traced. Returns what end_trial() needs to undo it. */
+static struct run *begin_trial(struct run *run)
 {
-	struct run *copy = malloc(sizeof(*copy));
+	struct run *before = malloc(sizeof(*before));
 
-	if (!copy)
+	if (!before)
 		abort();
-	return memcpy(copy, run, sizeof(*copy));
+	memcpy(before, run, sizeof(*before));
+	run->trace = NULL;
+	return before;
+}
+
+static void end_trial(struct run *run, struct run *before)
+{
+	memcpy(run, before, sizeof(*run));
+	free(before);
 }
 
 /* What the owner sees, and the cell gets, a quarter of an hour after a glitch. */
@@ -171,13 +180,11 @@ static struct outcome outlive_glitch(struct run *run, const struct life_event *g
 /* The same minutes are lived twice, first with no glitch. */
 static void suffer_glitch(struct run *run, const struct life_event *event, s64 length_us)
 {
-	struct run *before = copy_run(run);
+	struct run *before = begin_trial(run);
 	struct outcome plain, upset;
 
-	run->trace = NULL;
 	plain = outlive_glitch(run, &(struct life_event) {}, length_us);
-	memcpy(run, before, sizeof(*run));
-	free(before);
+	end_trial(run, before);
 	upset = outlive_glitch(run, event, length_us);
 	if (plain.has_stopped || upset.has_stopped || run->fault.what)
 		return;
@@ -215,12 +222,10 @@ static void drain(struct run *run, s64 length_us)
 
 	run_set_source(run, 0);
 	if (is_whole && run->discharges && !run->fault.what) {
-		before = copy_run(run);
-		run->trace = NULL;
+		before = begin_trial(run);
 		pg_manager_request(&run->board.manager, PG_REQUEST_RESET);
 		fresh_error = run_down(run);
-		memcpy(run, before, sizeof(*run));
-		free(before);
+		end_trial(run, before);
 	}
 	error = run_down(run);
 	run->discharges += is_whole;
