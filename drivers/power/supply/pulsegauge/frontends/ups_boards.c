@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The UPS boards. Documentation/setup.rst says where each register was checked. */
+/* The UPS boards. Documentation/known-boards.rst says where each register was checked. */
 #include <linux/string.h>
 
 #include "ups.h"
