@@ -8,6 +8,7 @@
 #include "command.h"
 #include "device.h"
 #include "setup/boot.h"
+#include "setup/overlays.h"
 #include "setup/questions.h"
 #include "setup/runtime.h"
 #include "store/profile_text.h"
@@ -20,6 +21,7 @@ enum {
 	OPTION_CHANNEL,
 	OPTION_FULL,
 	OPTION_LIST,
+	OPTION_REFRESH,
 	OPTION_REVERSED,
 	OPTION_ROOT,
 	OPTION_SHUNT,
@@ -55,6 +57,7 @@ static const struct argp_option options[] = {
 	{ "yes", 'y', NULL, 0, "Ask nothing" },
 	{ "dry-run", 'n', NULL, 0, "Show what would change, and change nothing" },
 	{ "undo", OPTION_UNDO, NULL, 0, "Take back all that setup has done" },
+	{ "refresh", OPTION_REFRESH, NULL, 0, "Only renew the boot partition's pulsegauge overlays" },
 	{ "list", OPTION_LIST, NULL, 0, "Print the known boards" },
 	{ "root", OPTION_ROOT, "DIRECTORY", 0, "Prepare a mounted card; this needs --board" },
 	{ "start", OPTION_START, NULL, 0, "Make the battery again after a boot (systemd does this)" },
@@ -137,6 +140,7 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 		return 0;
 	case OPTION_UNDO:
 	case OPTION_LIST:
+	case OPTION_REFRESH:
 	case OPTION_START:
 		setup->action = key;
 		return 0;
@@ -363,6 +367,17 @@ static int start(struct setup *setup)
 	return found ? runtime_start(&setup->edits, &plan) : 0;
 }
 
+static int refresh(struct setup *setup)
+{
+	struct config config;
+	int err = config_read(&config, setup->edits.root);
+
+	if (!err)
+		err = overlays_refresh(&setup->edits, &config);
+	config_release(&config);
+	return err;
+}
+
 int setup_main(int argc, char **argv)
 {
 	struct setup setup = { PLAN_EMPTY, { .root = "" }, .may_ask = isatty(STDIN_FILENO) };
@@ -374,6 +389,8 @@ int setup_main(int argc, char **argv)
 	if (setup.action == OPTION_LIST) {
 		for (board = known_boards; board->name; board++)
 			printf("%-19s %s\n", board->name, board->title);
+	} else if (setup.action == OPTION_REFRESH) {
+		status = refresh(&setup) ? EXIT_FAILED : EXIT_DONE;
 	} else if (is_running_system(&setup) && !setup.edits.is_dry && geteuid()) {
 		note("setup needs root: run it with sudo");
 		status = EXIT_FAILED;
