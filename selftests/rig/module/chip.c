@@ -24,7 +24,7 @@ bool rig_is_plugged(struct rig *rig)
 int rig_extra_choose(struct rig *rig, const char *name)
 {
 	static const struct rig_model *const lists[] = {
-		rig_ups_models, rig_pmic_models, rig_monitor_models
+		rig_ups_models, rig_pmic_models, rig_monitor_models, rig_bystander_models
 	};
 	const struct rig_model *model;
 	int i;
@@ -81,31 +81,40 @@ void rig_extra_cut_in(struct rig *rig, s64 delay_us)
 	rig->extra.cut_at_us = rig->wiring.world.time_us + delay_us + 1;
 }
 
-/* Geekworm's X728 cuts after a pulse of seconds, and then starts again by its jumper. */
-void rig_extra_set_cut_line(struct rig *rig, bool level)
+void rig_extra_start_host(struct rig *rig)
+{
+	rig->wiring.world.switched_on = true;
+	rig->extra.is_halted = false;
+	rig->extra.starts++;
+}
+
+/* A Raspberry Pi lets go of its pins as it powers off. */
+void rig_extra_halt(struct rig *rig)
 {
 	struct rig_extra *chip = &rig->extra;
-	s64 now_us = rig->wiring.world.time_us;
 
-	if (!level && chip->cut_line_us && now_us - chip->cut_line_us >= 2 * SIM_SECOND) {
-		rig_extra_cut_in(rig, 5 * SIM_SECOND);
-		chip->restarts = true;
-	}
-	chip->cut_line_us = level ? now_us : 0;
+	chip->is_halted = true;
+	if (test_and_clear_bit(RIG_LINE_HOST_UP, &rig->levels))
+		rig_x728_host_goes_down(rig);
+	if (chip->model && chip->model->halt)
+		chip->model->halt(rig);
 }
 
 void rig_extra_run(struct rig *rig)
 {
 	struct sim_world *world = &rig->wiring.world;
 	struct rig_extra *chip = &rig->extra;
+	bool is_plugged = rig_is_plugged(rig);
 
+	if (chip->model && chip->model->run)
+		chip->model->run(rig, chip->regs);
 	if (chip->cut_at_us && world->time_us >= chip->cut_at_us) {
 		chip->cut_at_us = 0;
 		world->switched_on = false;
-	} else if (!world->switched_on && chip->restarts && rig_is_plugged(rig) &&
-		   sim_cell_soc_ppm(&world->cell) >= (chip->wake_ppm ?: S32_MIN) &&
-		   sim_world_voltage_uv(world) >= chip->wake_uv) {
-		world->switched_on = true;
-		chip->starts++;
+	} else if (!world->switched_on && chip->restarts && is_plugged &&
+		   !(chip->needs_edge && chip->was_plugged) &&
+		   sim_cell_soc_ppm(&world->cell) >= (chip->wake_ppm ?: S32_MIN)) {
+		rig_extra_start_host(rig);
 	}
+	chip->was_plugged = is_plugged;
 }

@@ -90,6 +90,8 @@ static int line_output(struct gpio_chip *chip, unsigned int line, int level)
 	if (BIT(line) & INPUTS)
 		return -EINVAL;
 	flags = rig_enter(rig);
+	if (line == RIG_LINE_HOST_UP && !level && test_bit(line, &rig->levels))
+		rig_x728_host_goes_down(rig);
 	__assign_bit(line, &rig->levels, level);
 	if (line == RIG_LINE_CLEAR || line == RIG_LINE_SHUTDOWN)
 		rig->tick_latched &= level;
@@ -104,7 +106,7 @@ static int line_output(struct gpio_chip *chip, unsigned int line, int level)
 	else if (line == RIG_LINE_LOAD)
 		world->switched_on = level;
 	else if (line == RIG_LINE_CUT)
-		rig_extra_set_cut_line(rig, level);
+		rig_x728_set_cut_line(rig, level);
 	rig_leave(rig, flags);
 	return 0;
 }

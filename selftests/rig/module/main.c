@@ -77,49 +77,10 @@ static int rig_probe(struct platform_device *pdev)
 	err = rig_bus_init(rig);
 	if (err)
 		return err;
+	err = rig_ending_init(rig);
+	if (err)
+		return err;
 	return devm_of_platform_populate(dev);
-}
-
-static void run_halted(struct rig *rig, int minutes)
-{
-	while (minutes--) {
-		sim_world_run(&rig->wiring.world, rig->wiring.world.time_us + SIM_MINUTE);
-		rig_extra_run(rig);
-	}
-}
-
-/* A guest cannot outlast its own power, so the rig plays the hours after it by itself. */
-static void tell_what_follows(struct rig *rig)
-{
-	struct sim_world *world = &rig->wiring.world;
-	int minutes;
-
-	run_halted(rig, 60);
-	pr_emerg("an hour later: load=%lld starts=%lld\n", world->switched_on, rig->extra.starts);
-	world->source.strength_ppm = SIM_PPM;
-	for (minutes = 0; minutes < 300 && !world->switched_on; minutes++)
-		run_halted(rig, 1);
-	pr_emerg("with power: load=%lld soc_ppm=%lld\n", world->switched_on,
-		 sim_cell_soc_ppm(&world->cell));
-	run_halted(rig, 60);
-	pr_emerg("an hour after that: load=%lld starts=%lld\n", world->switched_on,
-		 rig->extra.starts);
-}
-
-/* This runs after the reboot notifiers, when no userspace is left to ask. */
-static void rig_shutdown(struct platform_device *pdev)
-{
-	struct rig *rig = platform_get_drvdata(pdev);
-	const struct sim_world *world = &rig->wiring.world;
-
-	if (rig->tell_off)
-		pr_emerg("%s at power-off: charge=%d pulse=%d input=%lld cut=%d wake_uv=%lld\n",
-			 dev_name(rig->dev),
-			 world->source.enabled && world->source.setting_ppm, !!world->pulse_ppm,
-			 world->source.connected, rig->mcu.logic.off_in_s || rig->extra.cut_at_us,
-			 rig->extra.wake_uv);
-	if (rig->tell_off > 1)
-		tell_what_follows(rig);
 }
 
 static int set_asleep(struct device *dev, bool asleep)
@@ -162,7 +123,7 @@ static struct platform_driver rig_driver = {
 		.pm = pm_sleep_ptr(&rig_pm_ops),
 	},
 	.probe = rig_probe,
-	.shutdown = rig_shutdown,
+	.shutdown = rig_tell_levels,
 };
 
 static struct platform_driver *const drivers[] = { &rig_stand_in_driver, &rig_driver };

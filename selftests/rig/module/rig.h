@@ -34,6 +34,7 @@ enum rig_line {
 	RIG_LINE_LOAD,
 	RIG_LINE_INHIBIT,
 	RIG_LINE_CUT,
+	RIG_LINE_HOST_UP,
 	RIG_LINES
 };
 
@@ -139,6 +140,8 @@ int rig_settings_init(struct rig *rig);
 int rig_bus_init(struct rig *rig);
 int rig_lines_init(struct rig *rig);
 int rig_outputs_init(struct rig *rig);
+int rig_ending_init(struct rig *rig);
+void rig_tell_levels(struct platform_device *pdev);
 
 void rig_lines_follow(struct rig *rig, unsigned int edges);
 void rig_lines_schedule(struct rig *rig);

@@ -20,6 +20,7 @@
 #define LINE_LOAD	10
 #define LINE_INHIBIT	11
 #define LINE_CUT	12
+#define LINE_HOST_UP	13
 
 #define PWM_PULSE	0
 #define PWM_CHARGE	1
