@@ -63,6 +63,13 @@ properties:
       battery node's minimum, or the chemistry's, until the board is found to
       die above that.
 
+  pulsegauge,li-ion-cell-cutoff-microvolt:
+    minimum: 2500000
+    maximum: 3600000
+    description:
+      The cut-off for each cell, in place of the chemistry's, if the battery is li-ion or lipo.
+      It suits an overlay that does not know which cells are fitted.
+
   pulsegauge,discharge-positive:
     type: boolean
     description: The current sensor is wired in reverse.
@@ -260,6 +267,12 @@ properties:
   pulsegauge,power-off-when-empty:
     type: boolean
     description: The board is to shut down at its alert level, with or without a daemon.
+
+  pulsegauge,starts-with-input:
+    type: boolean
+    description:
+      The board starts a host that is off when its input arrives. If the input is back before a
+      shutdown in an outage has ended, the host reboots instead.
 
 anyOf:
   - required:

@@ -46,7 +46,7 @@ properties:
 
   pulsegauge,ups-controller:
     $ref: /schemas/types.yaml#/definitions/string
-    description: The board's microcontroller, which cuts the output after a power-off at empty.
+    description: The board's microcontroller, which starts the host again after an outage.
     enum: [geeekpi, waveshare-d]
 
   pulsegauge,former-shunt-micro-ohms:

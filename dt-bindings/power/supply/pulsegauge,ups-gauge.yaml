@@ -36,8 +36,20 @@ properties:
     maxItems: 1
 
   power-off-gpios:
-    description: Is active for 3 s after a power-off at empty, which makes the board cut its output.
+    description: Is active for 3 s at each power-off, which asks the board to cut its output.
     maxItems: 1
+
+  host-up-gpios:
+    description: Is active until that request has been made. The board cuts once it has fallen.
+    maxItems: 1
+
+  pulsegauge,shared-address:
+    $ref: /schemas/types.yaml#/definitions/uint32
+    minimum: 0x03
+    maximum: 0x77
+    description:
+      The board answers here, and the driver leaves this address free for other programs. The
+      one in reg is then only the node's place on the bus.
 
 required:
   - compatible

@@ -91,7 +91,8 @@ int runtime_start(struct edits *edits, const struct plan *plan)
 {
 	int bus = plan->board ? scan_find_bus(plan) : 0, err;
 	char *properties = plan_as_properties(plan), *bus_text = format_text("%d\n", bus);
-	char *address = format_text("0x%x\n", plan->address);
+	char *address = format_text("0x%x\n", plan->board && plan->board->node_address ?
+					      plan->board->node_address : plan->address);
 	const char *const values[][2] = {
 		{ NODE "/driver", driver_of(plan) }, { NODE "/bus", bus_text },
 		{ NODE "/address", address }, { NODE "/properties", properties },

@@ -75,16 +75,31 @@ static bool holds(int fd, int address, const struct signature *signature)
 	return ((value & signature->mask) == signature->value) != signature->is_inverted;
 }
 
-static bool is_at(int fd, int address, const struct known_board *board)
+/* This sends no command byte, so it changes no chip. */
+static bool answers(int fd, int address)
 {
-	static const struct signature any = { .reg = 1 };
+	union i2c_smbus_data data;
+	struct i2c_smbus_ioctl_data request = { I2C_SMBUS_READ, 0, I2C_SMBUS_BYTE, &data };
 
-	return holds(fd, address, &board->signatures[0]) &&
-	       (!board->signatures[1].mask || holds(fd, address, &board->signatures[1])) &&
-	       (!board->controller || holds(fd, board->controller, &any));
+	return !ioctl(fd, I2C_SLAVE, address) && !ioctl(fd, I2C_SMBUS, &request);
 }
 
-/* A chip's ID, or a board's second chip, rules out the monitors that have nothing to show. */
+static bool is_at(int fd, int address, const struct known_board *board)
+{
+	size_t i;
+
+	if (board->is_not_read)
+		return answers(fd, address);
+	for (i = 0; i < ARRAY_SIZE(board->signatures) && board->signatures[i].mask; i++)
+		if (!holds(fd, address, &board->signatures[i]))
+			return false;
+	return !board->is_modified && (!board->controller || answers(fd, board->controller));
+}
+
+/*
+ * A chip's ID, or a board's second chip, rules out the monitors that have nothing to show. An
+ * ID also rules out a board that has done no more than answer.
+ */
 static bool is_ruled_out(const struct plan *find, const struct finds *finds)
 {
 	const struct plan *other;
@@ -92,7 +107,8 @@ static bool is_ruled_out(const struct plan *find, const struct finds *finds)
 	for (other = finds->list; other < finds->list + finds->count; other++)
 		if (other->board != find->board && !find->board->has_id &&
 		    ((other->board->has_id && other->address == find->address) ||
-		     (other->board->controller && board_is_monitor(find->board))))
+		     (other->board->controller && board_is_monitor(find->board)) ||
+		     (find->board->is_not_read && other->board->has_id)))
 			return true;
 	return false;
 }

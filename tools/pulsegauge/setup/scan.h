@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Looks for known boards and batteries. It only reads, and only where a known board would be. */
+/*
+ * Looks for known boards and batteries. It reads only where a known board would be, and only
+ * registers whose number is no command to another common chip at that address.
+ */
 #ifndef PULSEGAUGE_TOOL_SETUP_SCAN_H
 #define PULSEGAUGE_TOOL_SETUP_SCAN_H
 

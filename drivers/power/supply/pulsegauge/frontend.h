@@ -7,6 +7,7 @@
 #ifndef PG_FRONTEND_H
 #define PG_FRONTEND_H
 
+#include <linux/delay.h>
 #include <linux/device.h>
 #include <linux/mod_devicetable.h>
 #include <linux/pm.h>
@@ -66,7 +67,7 @@ struct pg_levels {
  * @capture: with %PG_CAN_PULSE, takes a whole capture and returns a verdict on it
  * @two_point: likewise, one round of an extrapolation; @on_us is how long the load was on
  * @resistance: a resistance that it has newly measured by itself, or 0
- * @power_off: the system is going down for lack of charge
+ * @power_off: the system is going down, and the board is to cut or restart it as far as it can
  */
 struct pg_frontend_ops {
 	int (*configure)(struct pg_frontend *frontend, const struct pg_profile *profile,
@@ -80,7 +81,7 @@ struct pg_frontend_ops {
 				   struct pg_capture *capture, s64 *on_us);
 	int (*two_point)(struct pg_frontend *frontend, s64 *voltage_uv, s64 *on_us);
 	s64 (*resistance)(struct pg_frontend *frontend);
-	void (*power_off)(struct pg_frontend *frontend);
+	void (*power_off)(struct pg_frontend *frontend, const struct pg_shutdown *shutdown);
 };
 
 /**
@@ -88,6 +89,7 @@ struct pg_frontend_ops {
  * @dev: the device with the gauge's properties; the gauge takes its driver data
  * @ops: see above
  * @can: a mask of &enum pg_capability
+ * @restart: how the board can start the host again
  * @offset_error_na: standard error of the current's zero, or 0 if not known
  * @gain_is_negative: a calibration has found the current sensor reversed; set before each @read
  * @gauge: set by devm_pg_register()
@@ -96,6 +98,7 @@ struct pg_frontend {
 	struct device *dev;
 	const struct pg_frontend_ops *ops;
 	unsigned int can;
+	enum pg_restart restart;
 	s64 offset_error_na;
 	bool gain_is_negative;
 	struct pg_device *gauge;
@@ -106,6 +109,18 @@ static inline void pg_mark_clipped(struct pg_sample *sample)
 {
 	sample->current_na.state = PG_FAILED;
 	sample->current_fault = PG_FAULT_CURRENT_CLIPPED;
+}
+
+/*
+ * Nothing repeats a failed probe, so a transfer that fails in one is tried again for 0.6 s.
+ * This waits before the next try, or returns false. @tries starts at 0.
+ */
+static inline bool pg_probe_again(int *tries)
+{
+	if (*tries == 5)
+		return false;
+	msleep(20 << (*tries)++);
+	return true;
 }
 
 /* Every front end's driver uses these. */

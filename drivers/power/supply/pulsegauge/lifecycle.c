@@ -1,14 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Starting and stopping: at probe, unbind, suspend and power-off. */
-#include <linux/reboot.h>
-
+/* Starting and stopping: at probe, unbind and suspend. */
 #include "pulsegauge.h"
 
 /* Leaves every output at its level for a board that no software watches. */
-static void set_failsafe(void *data)
+void pg_set_failsafe(struct pg_device *pg)
 {
-	struct pg_device *pg = data;
-
 	pg_work_stop(pg);
 	mutex_lock(&pg->lock);
 	pg->decisions = (struct pg_decisions) { .unwatched = true };
@@ -17,18 +13,9 @@ static void set_failsafe(void *data)
 	pg_apply_decisions(pg, &pg->edges.counts);
 }
 
-static int reboot_notified(struct notifier_block *block, unsigned long action, void *unused)
+static void set_failsafe(void *pg)
 {
-	struct pg_device *pg = container_of(block, struct pg_device, reboot);
-	bool low;
-
-	set_failsafe(pg);
-	mutex_lock(&pg->lock);
-	low = pg->powering_off || pg->report.level == PG_LEVEL_CRITICAL;
-	mutex_unlock(&pg->lock);
-	if (low && action != SYS_RESTART && pg->frontend->ops->power_off)
-		pg->frontend->ops->power_off(pg->frontend);
-	return NOTIFY_DONE;
+	pg_set_failsafe(pg);
 }
 
 static void stop_running(void *pg)
@@ -57,9 +44,7 @@ int pg_start(struct pg_device *pg)
 		return err;
 	if (pg->has_supplier)
 		pg_notify(pg);
-
-	pg->reboot.notifier_call = reboot_notified;
-	return devm_register_reboot_notifier(pg->dev, &pg->reboot);
+	return pg_power_off_register(pg);
 }
 
 /* These two run while every other device is awake, so the order of suspending does not matter. */

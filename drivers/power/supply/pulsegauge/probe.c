@@ -47,6 +47,9 @@ static int read_description(struct pg_device *pg, struct pg_profile *profile)
 	err = pg_read_battery(pg->dev, profile, &pg->config);
 	if (err)
 		return err;
+	err = pg_read_usual_cutoff(pg->dev, profile, &pg->config.gauge);
+	if (err)
+		return err;
 	err = pg_read_board(pg, &pg->config);
 	if (err)
 		return err;

@@ -3,6 +3,8 @@
 #include "pulsegauge.h"
 
 #define CURRENT_MAX_UA	S32_MAX
+#define LI_ION_CUTOFF_MIN_UV	2500000
+#define LI_ION_CUTOFF_MAX_UV	3600000
 #define HOUR_MS		3600000
 #define PERCENT_PPM	10000
 /* An LTC4150 ticks at 32.55 Hz for each volt across its shunt. */
@@ -99,6 +101,19 @@ int pg_read_range(struct device *dev, const struct fwnode_handle *node, const ch
 	settings->cold_mdegc = celsius[0] * 1000;
 	settings->hot_mdegc = celsius[1] * 1000;
 	return 0;
+}
+
+/* An overlay knows its board's cut-off, but not which cells the owner will say are fitted. */
+int pg_read_usual_cutoff(struct device *dev, const struct pg_profile *profile,
+			 struct pg_settings *settings)
+{
+	s64 cutoff_uv = 0;
+	int err = pg_read_number(dev, dev_fwnode(dev), "pulsegauge,li-ion-cell-cutoff-microvolt",
+				 LI_ION_CUTOFF_MIN_UV, LI_ION_CUTOFF_MAX_UV, profile->cells, &cutoff_uv);
+
+	if (pg_chemistries_charge_alike(profile->chemistry, PG_LI_ION))
+		settings->cutoff_uv = settings->cutoff_uv ?: cutoff_uv;
+	return err;
 }
 
 static bool has_property(const struct pg_device *pg, const char *name)
@@ -254,6 +269,9 @@ int pg_read_board(struct pg_device *pg, struct pg_config *config)
 	config->load_side = has_property(pg, "pulsegauge,load-side-sensor");
 	config->supervisor.has_switch = has_gpio(pg, "load-enable");
 	config->supervisor.powers_off = has_property(pg, "pulsegauge,power-off-when-empty");
+	config->restart = pg->frontend->restart;
+	if (has_property(pg, "pulsegauge,starts-with-input"))
+		config->restart = max_t(int, config->restart, PG_RESTART_ON_EDGE);
 
 	err = pg_read_range(dev, dev_fwnode(dev), "pulsegauge,charge-range-celsius",
 			    &config->gauge);

@@ -95,6 +95,7 @@ struct pg_edges {
  * @properties: of @battery
  * @has_supplier: the device tree names another supplier
  * @reboot: sets the outputs for power-off
+ * @shutdown: what is to follow it
  */
 struct pg_device {
 	struct device *dev;
@@ -137,6 +138,7 @@ struct pg_device {
 	enum power_supply_property properties[PG_PROPERTIES_MAX];
 	bool has_supplier;
 	struct notifier_block reboot;
+	struct pg_shutdown shutdown;
 };
 
 static inline s64 pg_now_us(void)
@@ -162,6 +164,8 @@ int pg_read_choice(struct device *dev, const struct fwnode_handle *node, const c
 		   const char *const *choices, int count, int *choice);
 int pg_read_range(struct device *dev, const struct fwnode_handle *node, const char *name,
 		  struct pg_settings *settings);
+int pg_read_usual_cutoff(struct device *dev, const struct pg_profile *profile,
+			 struct pg_settings *settings);
 int pg_read_board(struct pg_device *pg, struct pg_config *config);
 
 /* outputs.c */
@@ -181,6 +185,10 @@ void pg_edges_add_event(struct pg_device *pg);
 
 /* lifecycle.c */
 int pg_start(struct pg_device *pg);
+void pg_set_failsafe(struct pg_device *pg);
+
+/* power_off.c */
+int pg_power_off_register(struct pg_device *pg);
 
 /* step.c */
 void pg_step(struct pg_device *pg, struct pg_readings *readings);

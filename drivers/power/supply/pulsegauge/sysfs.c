@@ -173,6 +173,7 @@ NUMBER(counted_nc, CURRENT, pg->details.counted_nc);
 NUMBER(counted_time_us, CURRENT, pg->details.counted_time_us);
 NUMBER(clipped_readings, CURRENT, pg->clipped_readings);
 NUMBER(power_off_when_empty, ALWAYS, pg->config.supervisor.powers_off);
+SETTING(restart_after_outage, ALWAYS, restart_after_outage, 0, 1);
 FILE_OF(reset, 0200, ALWAYS, .request = PG_REQUEST_RESET);
 NUMBER(sensed_voltage_uv, ALWAYS, when_valid(pg->details.sensed.voltage_uv));
 NUMBER(sensed_current_na, CURRENT, when_valid(pg->details.current_na));
@@ -254,6 +255,7 @@ static struct attribute *value_attrs[] = {
 	&value_counted_time_us.attr.attr,
 	&value_clipped_readings.attr.attr,
 	&value_power_off_when_empty.attr.attr,
+	&value_restart_after_outage.attr.attr,
 	&value_reset.attr.attr,
 	&value_sensed_voltage_uv.attr.attr,
 	&value_sensed_current_na.attr.attr,

@@ -109,6 +109,7 @@ struct pg_user_settings pg_manager_settings(const struct pg_manager *manager)
 		.count_budget_ppm = manager->counter.config.budget_ppm,
 		.pulse_current_na = manager->pulse.config.added_na,
 		.pulse_budget_na = manager->pulse.config.budget_na,
+		.restart_after_outage = !manager->stays_off,
 	};
 }
 
@@ -132,6 +133,7 @@ void pg_manager_set_settings(struct pg_manager *manager, const struct pg_user_se
 	manager->charger.board.law = settings->law;
 	manager->charger.config.law = settings->law;
 	pg_charger_set_limits(&manager->charger, &settings->charge);
+	manager->stays_off = !settings->restart_after_outage;
 	manager->is_changed = true;
 
 	/* A new calibration moves the readings, which the charger would take for a fault. */
@@ -154,6 +156,17 @@ static s64 step_since_us(const struct pg_manager *manager, const struct pg_sampl
 			 s64 time_us)
 {
 	return manager->is_started ? pg_clamp(time_us - last->time_us, 0, STEP_MAX_US) : 0;
+}
+
+static void follow_board_cutoff(struct pg_manager *manager, s64 cutoff_uv)
+{
+	struct pg_reading scaled = pg_valid(cutoff_uv);
+
+	scale(&scaled, 0, manager->calibration.voltage_gain_ppm);
+	if (scaled.value == manager->config.gauge.board_cutoff_uv)
+		return;
+	manager->config.gauge.board_cutoff_uv = scaled.value;
+	pg_gauge_configure(&manager->gauge, &manager->config.gauge);
 }
 
 static void step_sense(struct pg_manager *manager, const struct pg_readings *readings,
@@ -342,6 +355,7 @@ static void step_policy(struct pg_manager *manager, const struct pg_readings *re
 	pg_runtime_step(&manager->runtime, gauge, manager->status.status);
 	pg_harvest_step(&manager->harvest, gauge, &capacity->empty, load_nc);
 	pg_supervisor_step(&manager->supervisor, gauge, capacity);
+	pg_outage_step(&manager->outage, gauge, capacity, manager->status.status);
 }
 
 static void fill_report(const struct pg_manager *manager, struct pg_report *report)
@@ -350,6 +364,10 @@ static void fill_report(const struct pg_manager *manager, struct pg_report *repo
 	bool is_stuck = manager->input.pin_is_stuck;
 
 	pg_report_fill(report, gauge, &manager->capacity, manager->status.status);
+	/* Where no pin tells, a load-side current is not counted, but it is still a true reading. */
+	if (manager->config.load_side && report->status == PG_STATUS_DISCHARGING &&
+	    !pg_input_is_present(&gauge->sample) && pg_is_valid(manager->sensed.current_na))
+		pg_report_set_current(report, manager->sensed.current_na.value);
 	pg_runtime_fill(report, &manager->runtime, gauge, &manager->charger.end,
 			manager->charger.user_limits.end_percent);
 	report->input_online = is_stuck ? report->status != PG_STATUS_DISCHARGING :
@@ -390,6 +408,12 @@ void pg_manager_set_failsafe(struct pg_manager *manager, enum pg_absence absence
 	decisions->load_on = manager->supervisor.gate.on;
 }
 
+struct pg_shutdown pg_manager_plan_shutdown(const struct pg_manager *manager, bool is_ordered)
+{
+	return pg_shutdown_plan(&manager->outage, manager->config.restart, !manager->stays_off,
+				is_ordered);
+}
+
 void pg_manager_step(struct pg_manager *manager, const struct pg_readings *readings,
 		     struct pg_report *report, struct pg_decisions *decisions)
 {
@@ -400,6 +424,7 @@ void pg_manager_step(struct pg_manager *manager, const struct pg_readings *readi
 	if (readings->resistance_uohm)
 		pg_supervisor_measured(&manager->supervisor, &manager->gauge,
 				       readings->resistance_uohm);
+	follow_board_cutoff(manager, readings->cutoff_uv);
 	step_sense(manager, readings, &sample);
 	if (counts)
 		step_count(manager, readings, &sample, &count);

@@ -11,6 +11,7 @@
 #include "core/policy/harvest.h"
 #include "core/policy/report.h"
 #include "core/policy/runtime.h"
+#include "core/policy/shutdown.h"
 #include "core/policy/supervisor.h"
 #include "core/pulse/pulse.h"
 #include "core/sense/input.h"
@@ -26,6 +27,7 @@ struct pg_config {
 	struct pg_charger_config charger;
 	struct pg_supervisor_config supervisor;
 	s64 voltage_gain_ppm;
+	enum pg_restart restart;
 	bool load_side;
 };
 
@@ -47,6 +49,7 @@ struct pg_calibration {
  * @counts: of the counter and the wake-ups
  * @input_uv: the voltage of the source
  * @resistance_uohm: a resistance that the board has newly measured by itself, or 0
+ * @cutoff_uv: the voltage at which the board itself says that it must stop, or 0
  * @urgent: something outside has changed, so the gauge is to step even inside a window
  * @suspending: the system sleeps after this step
  */
@@ -55,6 +58,7 @@ struct pg_readings {
 	struct pg_counts counts;
 	struct pg_reading input_uv;
 	s64 resistance_uohm;
+	s64 cutoff_uv;
 	bool urgent;
 	bool suspending;
 };
@@ -88,6 +92,7 @@ struct pg_user_settings {
 	s64 count_budget_ppm;
 	s64 pulse_current_na;
 	s64 pulse_budget_na;
+	s64 restart_after_outage;
 };
 
 /* One battery and its board. */
@@ -105,8 +110,10 @@ struct pg_manager {
 	struct pg_capacity capacity;
 	struct pg_runtime runtime;
 	struct pg_supervisor supervisor;
+	struct pg_outage outage;
 	struct pg_harvest harvest;
 	s64 due_us;				/* when the estimate is to step next */
+	bool stays_off;				/* the owner wants no restart after an outage */
 	bool is_started;
 	bool is_changed;			/* a setting has changed since it last did */
 };
@@ -126,6 +133,9 @@ void pg_manager_measured(struct pg_manager *manager, const struct pg_pulse_plan 
 /* The one place that decides the outputs for a time in which no software watches them. */
 void pg_manager_set_failsafe(struct pg_manager *manager, enum pg_absence absence,
 			     struct pg_decisions *decisions);
+
+/* What is to follow a power-off now. With @is_ordered, a step's decisions have asked for it. */
+struct pg_shutdown pg_manager_plan_shutdown(const struct pg_manager *manager, bool is_ordered);
 
 struct pg_user_settings pg_manager_settings(const struct pg_manager *manager);
 void pg_manager_set_settings(struct pg_manager *manager, const struct pg_user_settings *settings);

@@ -190,9 +190,11 @@ static int identify_companion(struct pg_companion *companion)
 	};
 	struct device *dev = companion->frontend.dev;
 	u16 words[PGC_REG_CAPABILITIES + 1];
-	int err, i;
+	int tries = 0, err, i;
 
-	err = regmap_bulk_read(companion->regmap, PGC_REG_IDENTITY, words, ARRAY_SIZE(words));
+	do
+		err = regmap_bulk_read(companion->regmap, PGC_REG_IDENTITY, words, ARRAY_SIZE(words));
+	while (err && pg_probe_again(&tries));
 	if (err || words[PGC_REG_IDENTITY] != PGC_IDENTITY)
 		return dev_err_probe(dev, err ?: -EINVAL,
 				     "no companion answers at the address in reg\n");
@@ -210,7 +212,10 @@ static int identify_companion(struct pg_companion *companion)
 					     features[i].property);
 		companion->frontend.can |= features[i].gives;
 	}
-	err = regmap_bulk_read(companion->regmap, PGC_REG_OPTIONS, companion->saved, PGC_SETTINGS);
+	do
+		err = regmap_bulk_read(companion->regmap, PGC_REG_OPTIONS, companion->saved,
+				       PGC_SETTINGS);
+	while (err && pg_probe_again(&tries));
 	return err ? dev_err_probe(dev, err, "cannot read the companion's settings\n") : 0;
 }
 
@@ -261,8 +266,10 @@ static int read_wiring(struct pg_companion *companion)
 
 	companion->capacitor_nf = div_s64(capacitor_pf, 1000);
 	PGC_SETTING(companion, CUT_DELAY_S) = cut_delay_s;
-	if (device_property_present(dev, "pulsegauge,host-switch"))
+	if (device_property_present(dev, "pulsegauge,host-switch")) {
 		PGC_SETTING(companion, OPTIONS) = PGC_OPTION_SWITCH_HOST;
+		companion->frontend.restart = PG_RESTART_ON_LEVEL;
+	}
 	return 0;
 }
 

@@ -86,6 +86,6 @@ s64 pg_companion_resistance(struct pg_frontend *frontend);
 /* companion_outputs.c */
 void pg_companion_apply(struct pg_frontend *frontend, const struct pg_decisions *decisions,
 			const struct pg_levels *levels);
-void pg_companion_power_off(struct pg_frontend *frontend);
+void pg_companion_power_off(struct pg_frontend *frontend, const struct pg_shutdown *shutdown);
 
 #endif

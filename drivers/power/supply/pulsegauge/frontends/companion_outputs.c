@@ -106,8 +106,11 @@ void pg_companion_apply(struct pg_frontend *frontend, const struct pg_decisions 
 	companion->in_sync = !settings_err && !outputs_err;
 }
 
-void pg_companion_power_off(struct pg_frontend *frontend)
+void pg_companion_power_off(struct pg_frontend *frontend, const struct pg_shutdown *shutdown)
 {
+	/* It restarts the host whenever the battery has charge, so only an empty one stays cut. */
+	if (shutdown->cause != PG_SHUTDOWN_EMPTY)
+		return;
 	if (regmap_write(to_companion(frontend)->regmap, PGC_REG_COMMAND,
 			 PGC_COMMAND_SAVE | PGC_COMMAND_POWER_OFF))
 		dev_err(frontend->dev, "cannot tell the companion to cut the power\n");

@@ -192,8 +192,8 @@ static void pg_ina_read(struct pg_frontend *frontend, bool counter_on, struct pg
 		readings->input_uv.state =
 			err || read_bus_uv(ina, ina->input_channel, &readings->input_uv.value) ?
 			PG_FAILED : PG_VALID;
-	if (frontend->can & PG_CAN_INPUT_ONLINE)
-		sample->input_online = pg_ups_read_online(&ina->controller);
+	if (ina->controller.board)
+		pg_ups_read_board(&ina->controller, readings);
 
 	if (err || (++ina->readings % REFRESH_READINGS == 0 &&
 		    i2c_smbus_read_word_swapped(ina->client, ina->chip->config_reg) != ina->config))
@@ -235,9 +235,12 @@ static int pg_ina_configure(struct pg_frontend *frontend, const struct pg_profil
 	return 0;
 }
 
-static void pg_ina_power_off(struct pg_frontend *frontend)
+static void pg_ina_power_off(struct pg_frontend *frontend, const struct pg_shutdown *shutdown)
 {
-	pg_ups_cut(frontend->dev, &to_ina(frontend)->controller);
+	const struct pg_ups_chip *controller = &to_ina(frontend)->controller;
+
+	if (controller->board)
+		pg_ups_cut(frontend->dev, controller, shutdown);
 }
 
 static const struct pg_frontend_ops pg_ina_ops = {
@@ -276,17 +279,26 @@ static int read_wiring(struct pg_ina *ina, struct device *dev)
 	return 0;
 }
 
+static int read_id(struct pg_ina *ina, u8 reg)
+{
+	int tries = 0, word;
+
+	do
+		word = i2c_smbus_read_word_swapped(ina->client, reg);
+	while (word < 0 && pg_probe_again(&tries));
+	return word;
+}
+
 static int identify(struct pg_ina *ina, struct device *dev)
 {
 	const struct ina_chip *chip = ina->chip;
-	int maker = i2c_smbus_read_word_swapped(ina->client, chip->maker_reg);
+	int maker = read_id(ina, chip->maker_reg);
 
 	if (maker < 0)
 		return dev_err_probe(dev, maker, "nothing answers at the address in reg, so no %s\n",
 				     chip->name);
 	if ((chip->maker_reg && maker != MAKER_TI) ||
-	    (chip->id &&
-	     i2c_smbus_read_word_swapped(ina->client, chip->maker_reg + 1) >> 4 != chip->id))
+	    (chip->id && read_id(ina, chip->maker_reg + 1) >> 4 != chip->id))
 		return dev_err_probe(dev, -EINVAL, "this is no %s; check compatible\n", chip->name);
 	return pg_ups_find_controller(ina->client, &ina->controller);
 }
@@ -321,8 +333,11 @@ static int pg_ina_probe(struct i2c_client *client)
 		.can = PG_CAN_CURRENT | (ina->input_channel ? PG_CAN_INPUT_VOLTAGE : 0),
 		.offset_error_na = div64_s64(ina->chip->offset_nv * PG_MILLION, ina->shunt_uohm),
 	};
-	if (ina->controller.board && ina->controller.board->online[0].mask)
-		ina->frontend.can |= PG_CAN_INPUT_ONLINE;
+	if (ina->controller.board) {
+		ina->frontend.restart = ina->controller.board->restart;
+		if (ina->controller.board->online[0].mask)
+			ina->frontend.can |= PG_CAN_INPUT_ONLINE;
+	}
 	if (device_property_present(dev, "pulsegauge,discharge-positive"))
 		ina->shunt_uohm = -ina->shunt_uohm;
 	return devm_pg_register(&ina->frontend);

@@ -3,29 +3,43 @@
  * The front end for UPS boards with a chip or a microcontroller of their own. It takes
  * only their raw readings, and never their estimate of the charge.
  */
-#include <linux/delay.h>
 #include <linux/gpio/consumer.h>
 
 #include "ups.h"
 
 /* A board that was reset, or that another program wrote to, is put right within this many. */
 #define REFRESH_READINGS	16
-/* Nothing repeats a write that is made as the driver goes, so each has this many tries. */
-#define WRITE_TRIES		4
-#define RETRY_MS		20
-/* Geekworm's X728 takes a pulse of 2 to 4 s, and needs the line to end low. */
+/* Geekworm's X728 takes a pulse of 1.5 to 6.4 s as a request to cut. */
 #define CUT_PULSE_MS		3000
-/* A board that starts at 0 per cent would die again at the first break in its input. */
-#define WAKE_LEAST_PERCENT	5
+/* The cells' voltages are not read at the same instant as the pack's. */
+#define CELL_SUM_SHARE		32
+/* An empty cell recovers when its load goes, so a wake-up by voltage waits for this charge. */
+#define WAKE_PERCENT		30
 
+/**
+ * struct pg_ups - one board
+ * @frontend: as the gauge sees it
+ * @chip: on the bus
+ * @cut: asks the board to cut its output
+ * @host_up: the board does so once this has fallen
+ * @levels: the latest
+ * @wake_uv: the rest voltage at %WAKE_PERCENT
+ * @cutoff_uv: the pack's, as it is described
+ * @imbalance_uv: by how much the pack is above what it would be with all cells like its lowest
+ * @is_started: the board's start list has been written since it last failed
+ * @allows_charge: 1 or 0, or negative while it is not known
+ */
 struct pg_ups {
 	struct pg_frontend frontend;
 	struct pg_ups_chip chip;
 	struct gpio_desc *cut;
+	struct gpio_desc *host_up;
 	struct pg_levels levels;
-	unsigned int readings;
-	bool is_started;	/* the board's start list has been written since it last failed */
-	int allows_charge;	/* 1 or 0, or negative while it is not known */
+	s64 wake_uv;
+	s64 cutoff_uv;
+	s64 imbalance_uv;
+	bool is_started;
+	int allows_charge;
 };
 
 static struct pg_ups *to_ups(struct pg_frontend *frontend)
@@ -33,34 +47,62 @@ static struct pg_ups *to_ups(struct pg_frontend *frontend)
 	return container_of(frontend, struct pg_ups, frontend);
 }
 
-static int write_with_retries(const struct pg_ups_chip *chip, const struct pg_ups_write *writes)
+static void read_limit(struct pg_ups_chip *chip)
 {
-	int err = pg_ups_write_all(chip, writes), tries;
+	const struct pg_ups_board *board = chip->board;
+	struct pg_reading reading;
+	s64 limit_uv = 0;
+	int i;
 
-	for (tries = 1; err && tries < WRITE_TRIES; tries++) {
-		msleep(RETRY_MS);
-		err = pg_ups_write_all(chip, writes);
+	for (i = 0; i < ARRAY_SIZE(board->limits); i++) {
+		reading = pg_ups_read_number(chip, &board->limits[i]);
+		if (reading.state == PG_FAILED)
+			return;
+		if (pg_is_valid(reading) && reading.value <= board->limit_most_mv * 1000)
+			limit_uv = max(limit_uv, reading.value + board->limit_margin_mv * 1000);
 	}
-	return err;
+	chip->limit_uv = limit_uv;
 }
 
-/* A failed reading keeps the last value, so that a fault is not published as an outage. */
-struct pg_reading pg_ups_read_online(struct pg_ups_chip *chip)
+/* Reads what a board says of its input and of its own limit. */
+void pg_ups_read_board(struct pg_ups_chip *chip, struct pg_readings *readings)
 {
-	const struct pg_ups_flag *flags = chip->board ? chip->board->online : NULL;
-	int online;
-
-	if (!flags || !flags[0].mask)
-		return (struct pg_reading) { PG_ABSENT };
-	online = pg_ups_read_flag(chip, &flags[0]);
-	if (!online && flags[1].mask)
-		online = pg_ups_read_flag(chip, &flags[1]);
-	if (online < 0)
-		return (struct pg_reading) { PG_FAILED, chip->was_online };
-	chip->was_online = online;
-	return pg_valid(online);
+	if (chip->board->online[0].mask)
+		readings->sample.input_online = pg_ups_read_online(chip);
+	if (chip->readings++ % REFRESH_READINGS == 0)
+		read_limit(chip);
+	readings->cutoff_uv = chip->limit_uv;
 }
-EXPORT_SYMBOL_GPL(pg_ups_read_online);
+EXPORT_SYMBOL_GPL(pg_ups_read_board);
+
+/* Cells that do not add up to the pack were misread, and leave the last result standing. */
+static void read_imbalance(struct pg_ups *ups, s64 pack_uv)
+{
+	const struct pg_ups_board *board = ups->chip.board;
+	struct pg_ups_number number = board->first_cell;
+	s64 sum_uv = 0, lowest_uv = pack_uv;
+	struct pg_reading cell_uv;
+	int i;
+
+	for (i = 0; i < board->cells; i++, number.high += 2, number.low += 2) {
+		cell_uv = pg_ups_read_number(&ups->chip, &number);
+		if (!pg_is_valid(cell_uv))
+			return;
+		sum_uv += cell_uv.value;
+		lowest_uv = min(lowest_uv, cell_uv.value);
+	}
+	if (CELL_SUM_SHARE * pg_abs(sum_uv - pack_uv) < pack_uv)
+		ups->imbalance_uv = sum_uv - board->cells * lowest_uv;
+}
+
+static int start_board(const struct pg_ups_chip *chip)
+{
+	int err = pg_ups_write_all(chip, chip->board->start);
+
+	if (err || !chip->board->clear_wake)
+		return err;
+	return chip->board->clear_wake(chip);
+}
 
 static void pg_ups_read(struct pg_frontend *frontend, bool counter_on, struct pg_readings *readings)
 {
@@ -69,16 +111,25 @@ static void pg_ups_read(struct pg_frontend *frontend, bool counter_on, struct pg
 	const struct pg_ups_board *board = ups->chip.board;
 
 	if (!ups->is_started)
-		ups->is_started = !pg_ups_write_all(&ups->chip, board->start);
+		ups->is_started = !start_board(&ups->chip);
 	sample->voltage_uv = pg_ups_read_number(&ups->chip, &board->voltage);
 	if (!pg_is_valid(sample->voltage_uv))
 		ups->is_started = false;
+	/* The charger holds a voltage on an empty holder. */
+	if (board->no_cell.mask && pg_ups_read_flag(&ups->chip, &board->no_cell) > 0)
+		sample->voltage_uv = pg_valid(0);
 	if (counter_on)
 		sample->current_na = pg_ups_read_number(&ups->chip, &board->amps);
 	sample->temp_mdegc = pg_ups_read_number(&ups->chip, &board->temperature);
-	if (board->online[0].mask)
-		sample->input_online = pg_ups_read_online(&ups->chip);
-	if (board->allow && ++ups->readings % REFRESH_READINGS == 0 &&
+	pg_ups_read_board(&ups->chip, readings);
+
+	/* The pack is under this cut-off just when its lowest cell is under its share. */
+	if (board->cells) {
+		if (pg_is_valid(sample->voltage_uv))
+			read_imbalance(ups, sample->voltage_uv.value);
+		readings->cutoff_uv = ups->cutoff_uv + ups->imbalance_uv;
+	}
+	if (board->allow && ups->chip.readings % REFRESH_READINGS == 0 &&
 	    pg_ups_read_flag(&ups->chip, &board->allowed) != ups->allows_charge)
 		ups->allows_charge = -1;
 }
@@ -92,51 +143,57 @@ static void pg_ups_apply(struct pg_frontend *frontend, const struct pg_decisions
 	int err;
 
 	ups->levels = *levels;
+	if (!levels->restart_ppm)
+		ups->levels.restart_uv = max(levels->restart_uv, ups->wake_uv);
 	if (!board->allow || (ups->allows_charge == is_wanted && !decisions->unwatched))
 		return;
-	err = write_with_retries(&ups->chip, is_wanted ? board->allow : board->inhibit);
+	err = pg_ups_write_firmly(&ups->chip, is_wanted ? board->allow : board->inhibit);
 	ups->allows_charge = err ? -1 : is_wanted;
 	if (err)
 		dev_err_ratelimited(frontend->dev, "cannot set the charger: %d\n", err);
 }
 
-void pg_ups_cut(struct device *dev, const struct pg_ups_chip *chip)
+void pg_ups_cut(struct device *dev, const struct pg_ups_chip *chip,
+		const struct pg_shutdown *shutdown)
 {
-	int err = chip->board ? write_with_retries(chip, chip->board->cut) : 0;
+	const struct pg_ups_board *board = chip->board;
+	/* A halted host would drain the battery, so any cut is better than none. */
+	bool comes_back = shutdown->restarts ||
+			  (board->always_comes_back && shutdown->cause != PG_SHUTDOWN_ORDINARY);
+	int err = pg_ups_write_firmly(chip, comes_back && board->come_back ? board->come_back :
+									     board->stay_off);
 
 	if (err)
-		dev_err(dev, "cannot make the board cut its output: %d\n", err);
+		dev_err(dev, "cannot tell the board to cut or restart: %d\n", err);
 }
 EXPORT_SYMBOL_GPL(pg_ups_cut);
 
-static u8 wake_level(const struct pg_ups *ups)
-{
-	if (ups->chip.board->wake == PG_UPS_WAKE_PERCENT)
-		return pg_clamp(div_s64(ups->levels.restart_ppm, 10000), WAKE_LEAST_PERCENT, 100);
-	/* The highest value would turn the wake-up off. */
-	return pg_clamp(div_s64(ups->levels.restart_uv + 99999, 100000), 1, U8_MAX - 1);
-}
-
-static void pg_ups_power_off(struct pg_frontend *frontend)
+static void pg_ups_power_off(struct pg_frontend *frontend, const struct pg_shutdown *shutdown)
 {
 	struct pg_ups *ups = to_ups(frontend);
 	const struct pg_ups_board *board = ups->chip.board;
-	const struct pg_ups_write wake[] = { { board->wake_reg, 0xff, wake_level(ups) }, {} };
 
-	if (board->wake && write_with_retries(&ups->chip, wake))
+	if (board->set_wake && board->set_wake(&ups->chip, shutdown, &ups->levels))
 		dev_err(frontend->dev, "cannot set the level at which the board starts again\n");
-	pg_ups_cut(frontend->dev, &ups->chip);
+	pg_ups_cut(frontend->dev, &ups->chip, shutdown);
 	if (!ups->cut)
 		return;
 	gpiod_set_value_cansleep(ups->cut, 1);
 	msleep(CUT_PULSE_MS);
 	gpiod_set_value_cansleep(ups->cut, 0);
+	gpiod_set_value_cansleep(ups->host_up, 0);
 }
 
 static int pg_ups_configure(struct pg_frontend *frontend, const struct pg_profile *profile,
 			    struct pg_config *config)
 {
-	config->gauge.poll_us = config->gauge.poll_us ?: to_ups(frontend)->chip.board->poll_us;
+	struct pg_ups *ups = to_ups(frontend);
+	const struct pg_ups_board *board = ups->chip.board;
+
+	config->gauge.poll_us = config->gauge.poll_us ?: board->poll_us;
+	config->load_side |= board->amps_may_lack_charge;
+	ups->cutoff_uv = config->gauge.cutoff_uv ?: (s64)profile->empty_uv * profile->cells;
+	ups->wake_uv = (s64)profile->discharged_uv[WAKE_PERCENT] * profile->cells;
 	return 0;
 }
 
@@ -147,55 +204,20 @@ static const struct pg_frontend_ops pg_ups_ops = {
 	.power_off = pg_ups_power_off,
 };
 
-/* This only reads, because a write could harm whatever other chip has this address. */
-static int identify(struct device *dev, struct pg_ups_chip *chip)
+static int get_cut_lines(struct device *dev, struct pg_ups *ups)
 {
-	const struct pg_ups_board *board = chip->board;
-	struct pg_reading voltage_uv = {};
-	int err = pg_ups_check_bus(chip), fits = !err, i;
+	ups->cut = devm_gpiod_get_optional(dev, "power-off", GPIOD_OUT_LOW);
+	if (IS_ERR(ups->cut))
+		return dev_err_probe(dev, PTR_ERR(ups->cut), "cannot get power-off-gpios\n");
 
-	/* Blank registers, unlike a failed transfer, are what another chip may well give. */
-	if (err && err != -ENODATA)
-		fits = err;
-	for (i = 0; fits > 0 && i < ARRAY_SIZE(board->ids) && board->ids[i].mask; i++)
-		fits = pg_ups_read_flag(chip, &board->ids[i]);
-	if (fits > 0)
-		voltage_uv = pg_ups_read_number(chip, &board->voltage);
-	if (fits < 0 || voltage_uv.state == PG_FAILED ||
-	    (fits && pg_ups_read_online(chip).state == PG_FAILED))
-		return dev_err_probe(dev, -ENXIO, "no %s answers at 0x%02x\n", board->name,
-				     chip->client->addr);
-	if (!fits || (board->most_mv && (voltage_uv.value < board->least_mv * 1000 ||
-					 voltage_uv.value > board->most_mv * 1000)))
-		return dev_err_probe(dev, -EINVAL, "the chip at 0x%02x is no %s\n",
-				     chip->client->addr, board->name);
+	ups->host_up = devm_gpiod_get_optional(dev, "host-up", GPIOD_OUT_HIGH);
+	/* The maker's service may hold it high already. It falls when the host powers off. */
+	if (PTR_ERR_OR_ZERO(ups->host_up) == -EBUSY)
+		ups->host_up = NULL;
+	if (IS_ERR(ups->host_up))
+		return dev_err_probe(dev, PTR_ERR(ups->host_up), "cannot get host-up-gpios\n");
 	return 0;
 }
-
-int pg_ups_find_controller(struct i2c_client *monitor, struct pg_ups_chip *chip)
-{
-	struct device *dev = &monitor->dev;
-	const char *name = "";
-
-	if (!device_property_present(dev, "pulsegauge,ups-controller"))
-		return 0;
-	device_property_read_string(dev, "pulsegauge,ups-controller", &name);
-	chip->board = pg_ups_controller_named(name);
-	if (!chip->board)
-		return dev_err_probe(dev, -EINVAL, "pulsegauge,ups-controller cannot be \"%s\"\n",
-				     name);
-
-	chip->client = devm_i2c_new_dummy_device(dev, monitor->adapter, chip->board->address);
-	if (PTR_ERR_OR_ZERO(chip->client) == -EBUSY)
-		return dev_err_probe(dev, -EBUSY,
-				     "another device has 0x%02x, the address of the %s controller\n",
-				     chip->board->address, name);
-	if (IS_ERR(chip->client))
-		return dev_err_probe(dev, PTR_ERR(chip->client), "cannot claim the %s controller\n",
-				     name);
-	return identify(dev, chip);
-}
-EXPORT_SYMBOL_GPL(pg_ups_find_controller);
 
 static int pg_ups_probe(struct i2c_client *client)
 {
@@ -206,6 +228,7 @@ static int pg_ups_probe(struct i2c_client *client)
 	};
 	const struct pg_ups_board *board = pg_match_data(&client->dev, pg_ups_of_match);
 	struct device *dev = &client->dev;
+	s64 address = client->addr;
 	struct pg_ups *ups;
 	int err;
 
@@ -218,14 +241,18 @@ static int pg_ups_probe(struct i2c_client *client)
 	ups = devm_kzalloc(dev, sizeof(*ups), GFP_KERNEL);
 	if (!ups)
 		return -ENOMEM;
-	ups->chip = (struct pg_ups_chip) { .board = board, .client = client };
-	ups->allows_charge = -1;
-	err = identify(dev, &ups->chip);
+	err = pg_read_number(dev, dev_fwnode(dev), "pulsegauge,shared-address", 0x03, 0x77, 1,
+			     &address);
 	if (err)
 		return err;
-	ups->cut = devm_gpiod_get_optional(dev, "power-off", GPIOD_OUT_LOW);
-	if (IS_ERR(ups->cut))
-		return dev_err_probe(dev, PTR_ERR(ups->cut), "cannot get power-off-gpios\n");
+	ups->chip = (struct pg_ups_chip) { board, client->adapter, address };
+	ups->allows_charge = -1;
+	err = pg_ups_identify(dev, &ups->chip);
+	if (err)
+		return err;
+	err = get_cut_lines(dev, ups);
+	if (err)
+		return err;
 
 	ups->frontend = (struct pg_frontend) {
 		.dev = dev,
@@ -234,6 +261,7 @@ static int pg_ups_probe(struct i2c_client *client)
 		       (board->temperature.bits ? PG_CAN_TEMPERATURE : 0) |
 		       (board->online[0].mask ? PG_CAN_INPUT_ONLINE : 0) |
 		       (board->allow ? PG_CAN_INHIBIT : 0),
+		.restart = ups->cut ? PG_RESTART_ON_EDGE : board->restart,
 		/* No maker states an offset, so it is taken to be a few steps. */
 		.offset_error_na = 4 * div_s64(board->amps.step, 1000),
 	};

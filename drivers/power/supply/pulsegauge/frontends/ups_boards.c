@@ -42,24 +42,33 @@ static const struct pg_ups_board waveshare_e = {
 	.voltage = MILLIVOLTS(0x21, 0x20),
 	.amps = MILLIAMPS(0x23, 0x22),
 	.online = { { 0x02, 0x20, 0x20 } },
-	.cut = WRITES({ 0x01, 0xff, 0x55 }),
+	.first_cell = MILLIVOLTS(0x31, 0x30), .cells = 4,
+	.come_back = WRITES({ 0x01, 0xff, 0x55 }), .always_comes_back = true,
+	.restart = PG_RESTART_ON_LEVEL,
 };
 
-/* The two chips share an address and have no ID, but each reads 0 in the other's registers. */
+/*
+ * The two chips share an address and have no ID. An IP5312 has a plausible constant where an
+ * IP5209 has its voltage. Either cuts by stopping its converter.
+ */
 #define IP5XXX(chip, reg, current_step)						\
 	.name = chip, .access = PG_UPS_BYTES, .least_mv = 2601, .most_mv = 4600,	\
 	.witnesses = REGISTERS((reg) + 1, reg),					\
 	.voltage = { (reg) + 1, reg, 14, true, .step = 268550, .zero = 2600000 },	\
-	.amps = { (reg) + 3, (reg) + 2, 14, true, .step = current_step }
-#define IP5209	IP5XXX("IP5209", 0xa2, 745985000LL)
-#define IP5312	IP5XXX("IP5312", 0xd0, 2685540000LL)
+	.amps = { (reg) + 3, (reg) + 2, 14, true, .step = current_step },		\
+	.amps_may_lack_charge = true,						\
+	.stay_off = WRITES({ 0x01, 0x04, 0x00 })
+#define IP5209	IP5XXX("IP5209 (PiSugar 2)", 0xa2, 745985000LL), .twin = &pisugar_2_pro
+#define IP5312	IP5XXX("IP5312 (PiSugar 2 Pro or Plus)", 0xd0, 2685540000LL)
+/* The maker's service raises the converter's limit to 3 A, which a Raspberry Pi 4 needs. */
+#define IP5312_BOOST_LIMIT	{ 0x30, 0x3f, 0x3f }
 
 /* The pin that holds the charger back is an output only while its level is steady. */
 #define SET_PIN(enable, data, level) \
 	WRITES({ enable, 0x04, 0x00 }, { data, 0x04, level }, { enable, 0x04, 0x04 })
 
+static const struct pg_ups_board pisugar_2_pro = { IP5312, .start = WRITES(IP5312_BOOST_LIMIT) };
 static const struct pg_ups_board pisugar_2 = { IP5209 };
-static const struct pg_ups_board pisugar_2_pro = { IP5312 };
 
 /* The models with two LEDs use the other LEDs' pins for the input and the charger. */
 static const struct pg_ups_board pisugar_2_two_leds = {
@@ -75,7 +84,7 @@ static const struct pg_ups_board pisugar_2_two_leds = {
 static const struct pg_ups_board pisugar_2_pro_two_leds = {
 	IP5312,
 	.start = WRITES({ 0x52, 0x04, 0x04 }, { 0x29, 0x40, 0x00 }, { 0x52, 0x60, 0x40 },
-			{ 0xc2, 0x10, 0x10 }),
+			{ 0xc2, 0x10, 0x10 }, IP5312_BOOST_LIMIT),
 	.online = { { 0xdd, 0xff, 0x1f } },
 	.allow = SET_PIN(0x56, 0x58, 0x00),
 	.inhibit = SET_PIN(0x56, 0x58, 0x04),
@@ -96,7 +105,9 @@ static const struct pg_ups_board pisugar_3 = {
 	.allow = UNLOCKED(PISUGAR_3_CONTROL(0x40, 0x40)),
 	.inhibit = UNLOCKED(PISUGAR_3_CONTROL(0x40, 0x00)),
 	.allowed = { 0x02, 0x40, 0x40 },
-	.cut = UNLOCKED({ 0x09, 0xff, 10 }, PISUGAR_3_CONTROL(0x30, 0x10)),
+	.stay_off = UNLOCKED({ 0x09, 0xff, 10 }, PISUGAR_3_CONTROL(0x30, 0x00)),
+	.come_back = UNLOCKED({ 0x09, 0xff, 10 }, PISUGAR_3_CONTROL(0x30, 0x10)),
+	.restart = PG_RESTART_ON_LEVEL,
 };
 
 /* Its current is modelled, and so is not listed. A frame's checksum serves as its ID. */
@@ -109,8 +120,9 @@ static const struct pg_ups_board pijuice = {
 	.allow = WRITES({ 0x51, 0xff, 0x01 }),
 	.inhibit = WRITES({ 0x51, 0xff, 0x00 }),
 	.allowed = { 0x51, 0x01, 0x01 },
-	.cut = WRITES({ 0x62, 0xff, 10 }),
-	.wake = PG_UPS_WAKE_PERCENT, .wake_reg = 0x63,
+	.no_cell = { 0x40, 0x0c, 0x0c },
+	.stay_off = WRITES({ 0x62, 0xff, 10 }),
+	.restart = PG_RESTART_ON_LEVEL, .set_wake = pg_pijuice_set_wake,
 };
 
 /* It has no ID, but a host that is running has a voltage at the battery or at the input. */
@@ -124,15 +136,16 @@ static const struct pg_ups_board pipower_5 = { PIPOWER("PiPower 5"), .amps = MIL
 
 /*
  * The battery is on its DC input. It writes each changed reading to its EEPROM, so it is
- * read seldom. A recovery voltage left in force would undo every ordinary power-off.
+ * read seldom. Its limit is the owner's low voltage, in tenths of a volt, or 255 for none.
  */
 static const struct pg_ups_board witty_pi_4 = {
 	.name = "Witty Pi 4", .access = PG_UPS_BYTES, .holds_low_half = true,
 	.ids = { { 0, 0xff, 0x26 } },
 	.witnesses = REGISTERS(0),
 	.voltage = { 1, 2, 16, .is_decimal = true, .step = 10LL * MILLI_STEP },
-	.start = WRITES({ 22, 0xff, 0xff }),
-	.wake = PG_UPS_WAKE_DECIVOLTS, .wake_reg = 22,
+	.limits = { { 19, 19, 8, .step = 100LL * MILLI_STEP } }, .limit_most_mv = 25400,
+	.restart = PG_RESTART_ON_LEVEL,
+	.set_wake = pg_witty_pi_set_wake, .clear_wake = pg_witty_pi_clear_wake,
 	.poll_us = 2 * PG_MINUTE_US,
 };
 
@@ -161,10 +174,17 @@ static const struct pg_ups_board controllers[] = {
 		/* These are the upper halves of its two inputs' millivolts. */
 		.online = { { 8, 0xf0, 0x00, .is_inverted = true },
 			    { 10, 0xf0, 0x00, .is_inverted = true } },
-		.cut = WRITES({ 25, 0xff, 1 }, { 24, 0xff, 20 }),
+		/* It cuts at its protection voltage, and at the one that it has learned as empty. */
+		.limits = { MILLIVOLTS(18, 17), MILLIVOLTS(16, 15) },
+		.limit_most_mv = 4000, .limit_margin_mv = 50,
+		.stay_off = WRITES({ 25, 0xff, 0 }, { 24, 0xff, 20 }),
+		.come_back = WRITES({ 25, 0xff, 1 }, { 24, 0xff, 20 }),
+		.restart = PG_RESTART_ON_LEVEL,
 	}, {
 		.name = "waveshare-d", .access = PG_UPS_BYTES, .address = 0x2d,
-		.cut = WRITES({ 0x01, 0xff, 0x55 }),
+		/* It has no cut, and its wake-up through GPIO3 does not work on every Pi. */
+		.come_back = WRITES({ 0x01, 0xff, 0x55 }),
+		.restart = PG_RESTART_ON_EDGE,
 	},
 };
 

@@ -10,13 +10,13 @@
 #include "ups.h"
 
 #define TORN_TRIES	8
+#define WRITE_TRIES	4
+#define RETRY_MS	20
 
 static int transfer(const struct pg_ups_chip *chip, char direction, u8 reg, int protocol,
 		    union i2c_smbus_data *data)
 {
-	const struct i2c_client *client = chip->client;
-
-	return i2c_smbus_xfer(client->adapter, client->addr, 0, direction, reg, protocol, data);
+	return i2c_smbus_xfer(chip->adapter, chip->address, 0, direction, reg, protocol, data);
 }
 
 /* Returns the @size bytes of a frame, the first in the low half, or a negative error. */
@@ -89,7 +89,7 @@ static int read_checked(const struct pg_ups_chip *chip, u8 reg, int size)
 	return read_unchecked(chip, reg, size);
 }
 
-static int read_byte(const struct pg_ups_chip *chip, u8 reg)
+int pg_ups_read_byte(const struct pg_ups_chip *chip, u8 reg)
 {
 	return read_checked(chip, reg, 1);
 }
@@ -97,13 +97,13 @@ static int read_byte(const struct pg_ups_chip *chip, u8 reg)
 /* The number can change between its two halves, so the upper one has to read the same twice. */
 static int read_halves(const struct pg_ups_chip *chip, const struct pg_ups_number *number)
 {
-	int high = read_byte(chip, number->high), tries, low, again;
+	int high = pg_ups_read_byte(chip, number->high), tries, low, again;
 
 	for (tries = 0; high >= 0 && tries < TORN_TRIES; tries++) {
-		low = read_byte(chip, number->low);
+		low = pg_ups_read_byte(chip, number->low);
 		if (low < 0)
 			return low;
-		again = chip->board->holds_low_half ? high : read_byte(chip, number->high);
+		again = chip->board->holds_low_half ? high : pg_ups_read_byte(chip, number->high);
 		if (again == high)
 			return high << 8 | low;
 		high = again;
@@ -144,16 +144,33 @@ struct pg_reading pg_ups_read_number(const struct pg_ups_chip *chip,
 
 int pg_ups_read_flag(const struct pg_ups_chip *chip, const struct pg_ups_flag *flag)
 {
-	int value = read_byte(chip, flag->reg);
+	int value = pg_ups_read_byte(chip, flag->reg);
 
 	if (value < 0)
 		return value;
 	return ((value & flag->mask) == flag->value) != flag->is_inverted;
 }
 
+/* A failed reading keeps the last value, so that a fault is not published as an outage. */
+struct pg_reading pg_ups_read_online(struct pg_ups_chip *chip)
+{
+	const struct pg_ups_flag *flags = chip->board->online;
+	int online;
+
+	if (!flags[0].mask)
+		return (struct pg_reading) { PG_ABSENT };
+	online = pg_ups_read_flag(chip, &flags[0]);
+	if (!online && flags[1].mask)
+		online = pg_ups_read_flag(chip, &flags[1]);
+	if (online < 0)
+		return (struct pg_reading) { PG_FAILED, chip->was_online };
+	chip->was_online = online;
+	return pg_valid(online);
+}
+
 static int write_bits(const struct pg_ups_chip *chip, const struct pg_ups_write *write)
 {
-	int value = write->mask == 0xff ? 0 : read_byte(chip, write->reg);
+	int value = write->mask == 0xff ? 0 : pg_ups_read_byte(chip, write->reg);
 	union i2c_smbus_data data;
 
 	if (value < 0)
@@ -175,5 +192,17 @@ int pg_ups_write_all(const struct pg_ups_chip *chip, const struct pg_ups_write *
 
 	for (; !err && writes && writes->mask; writes++)
 		err = write_bits(chip, writes);
+	return err;
+}
+
+/* For writes that nothing would repeat, such as those made as the driver goes. */
+int pg_ups_write_firmly(const struct pg_ups_chip *chip, const struct pg_ups_write *writes)
+{
+	int err = pg_ups_write_all(chip, writes), tries;
+
+	for (tries = 1; err && tries < WRITE_TRIES; tries++) {
+		msleep(RETRY_MS);
+		err = pg_ups_write_all(chip, writes);
+	}
 	return err;
 }

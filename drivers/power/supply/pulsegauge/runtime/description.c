@@ -24,10 +24,12 @@ static const char *parse_gpio(struct gpiod_lookup *gpio, const char *name, char 
 			gpio->flags |= GPIO_ACTIVE_LOW;
 		else if (!strcmp(word, "pull-up"))
 			gpio->flags |= GPIO_PULL_UP;
+		else if (!strcmp(word, "no-pull"))
+			gpio->flags |= GPIO_PULL_DISABLE;
 		else if (!strcmp(word, "open-drain"))
 			gpio->flags |= GPIO_OPEN_DRAIN;
 		else
-			return "a GPIO's flags are active-low, pull-up and open-drain";
+			return "a GPIO's flags are active-low, pull-up, no-pull and open-drain";
 	}
 	return *key ? NULL : "a GPIO is NAME or CHIP:OFFSET";
 }

@@ -15,6 +15,7 @@
 #define IDLE_OFFSETS		32
 /* No board is believed to die with more than this in the cell. */
 #define LEARNED_CUTOFF_MAX_PERCENT	40
+#define BOARD_CUTOFF_MAX_PERCENT	85
 
 void pg_gauge_configure(struct pg_gauge *gauge, const struct pg_settings *board)
 {
@@ -25,6 +26,9 @@ void pg_gauge_configure(struct pg_gauge *gauge, const struct pg_settings *board)
 	*settings = *board;
 	settings->cutoff_uv = settings->cutoff_uv ?: (s64)profile->empty_uv * profile->cells;
 	settings->cutoff_uv = max(settings->cutoff_uv, min(settings->learned_cutoff_uv, most_uv));
+	/* A board's own limit holds however much it leaves in the cell, if any charge is above it. */
+	most_uv = (s64)profile->discharged_uv[BOARD_CUTOFF_MAX_PERCENT] * profile->cells;
+	settings->cutoff_uv = max(settings->cutoff_uv, min(settings->board_cutoff_uv, most_uv));
 	settings->offset_error_na = settings->offset_error_na ?:
 				    pg_current_na(profile, PG_FRAC(1, 1000));
 	settings->idle_na = settings->idle_na ?: min(pg_current_na(profile, PG_IDLE_MOST_C),

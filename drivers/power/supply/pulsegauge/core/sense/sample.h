@@ -14,6 +14,7 @@
  * struct pg_settings - the board around the battery; 0 selects a default
  * @cutoff_uv: the board stops below this (the profile's empty voltage)
  * @learned_cutoff_uv: or below this, if that is higher
+ * @board_cutoff_uv: and to this, which the board itself reports (copied in by the core)
  * @charge_uv: the charge voltage (see cell/chemistry.h)
  * @idle_na: a smaller current is neither a charge nor a discharge (32 offset errors, or C/100)
  * @offset_error_na: standard error of the current sensor's zero (C/1000)
@@ -33,6 +34,7 @@
 struct pg_settings {
 	s64 cutoff_uv;
 	s64 learned_cutoff_uv;
+	s64 board_cutoff_uv;
 	s64 charge_uv;
 	s64 idle_na;
 	s64 offset_error_na;
