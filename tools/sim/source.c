@@ -98,8 +98,11 @@ s64 sim_source_net_na(struct sim_source *source, s64 time_us, struct sim_termina
 
 s64 sim_source_voltage_uv(const struct sim_source *source, s64 time_us, s64 battery_uv)
 {
+	/* A pack of several cells needs an adapter of more than 5 V. */
+	s64 adapter_uv = source->voltage_uv < MAINS_UV ? MAINS_UV : source->voltage_uv * 3 / 2;
+
 	if (source->kind != SIM_SOURCE_PANEL)
-		return sim_source_strength_ppm(source, time_us) ? MAINS_UV : 0;
+		return sim_source_strength_ppm(source, time_us) ? adapter_uv : 0;
 	if (source->enabled && source->connected)
 		return battery_uv;
 	return solve_panel_uv(source, time_us, 0, 0);

@@ -51,3 +51,16 @@ is_refused() {
 remove_nodes() { find "$NODES" -mindepth 1 -maxdepth 1 -exec rmdir {} +; }
 unplug_adapter() { echo rig >"$RIG_DRIVER/unbind"; }
 plug_adapter() { echo rig >"$RIG_DRIVER/bind"; }
+
+setup() { pulsegauge setup --yes --bus 1 --chemistry li-ion --capacity 2000mAh "$@" 2>&1; }
+
+# plug_in CHIP NAME=VALUE...
+plug_in() {
+	pulsegauge setup --undo >/dev/null
+	udevadm settle
+	rm -rf "$STORE" /run/pulsegauge /run/poweroff-requests
+	# shellcheck disable=SC2086 # one word for each setting
+	rig $RIG_START cells=1 ina219_address=0 online_inverted=0 "chip=$1"
+	shift
+	[ $# = 0 ] || rig "$@"
+}

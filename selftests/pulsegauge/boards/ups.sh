@@ -4,22 +4,11 @@
 # Each UPS board and power monitor, found by setup and made at run time.
 # shellcheck source=selftests/pulsegauge/lib.sh
 . "$(dirname "$0")/../lib.sh"
+# shellcheck source=selftests/pulsegauge/boards/lib.sh
+. "$DIR/boards/lib.sh"
 
 MAKES_ITS_BATTERY=yes
 NODE=/sys/kernel/config/pulsegauge/test
-
-setup() { pulsegauge setup --yes --bus 1 --chemistry li-ion --capacity 2000mAh "$@" 2>&1; }
-
-# plug_in CHIP NAME=VALUE...
-plug_in() {
-	pulsegauge setup --undo >/dev/null
-	udevadm settle
-	rm -rf "$STORE" /run/pulsegauge
-	# shellcheck disable=SC2086 # one word for each setting
-	rig $RIG_START cells=1 ina219_address=0 online_inverted=0 "chip=$1"
-	shift
-	[ $# = 0 ] || rig "$@"
-}
 
 # works FEATURES SETUP_OPTION...: the features are among amps, input, limit and temp
 works() {
@@ -81,7 +70,7 @@ missing_or_wrong_chip_is_named_and_not_written_to() {
 	has_text "$(setup)" 'found no known board'
 	has_text "$(setup --board pijuice)" 'no PiJuice answers at 0x14'
 	plug_in ip5312
-	has_text "$(setup --board pisugar-2-2led)" 'the chip at 0x75 is no IP5209'
+	has_text "$(setup --board pisugar-2-2led)" 'is no IP5209 .* but an IP5312 .*2 Pro or Plus'
 	rig_is extra.writes 0
 	plug_in memory
 	has_text "$(setup --board pisugar-3)" 'the chip at 0x57 is no PiSugar 3'

@@ -441,7 +441,7 @@ static void choose_properties(struct pg_device *pg)
 	/* An int of microwatt hours ends at 2 kWh; upower then works from the charge. */
 	if (to_micro(pg->report.energy_design_nwh) < S32_MAX / 5 * 4)
 		offer(pg, energy_properties, sizeof(energy_properties));
-	if (pg_has_current(pg) && !pg->config.load_side)
+	if (pg_has_current(pg) && !device_property_present(pg->dev, "pulsegauge,load-side-sensor"))
 		offer(pg, current_properties, sizeof(current_properties));
 	if (pg->frontend->can & PG_CAN_TEMPERATURE)
 		offer(pg, temperature_properties, sizeof(temperature_properties));

@@ -361,13 +361,13 @@ static void step_policy(struct pg_manager *manager, const struct pg_readings *re
 static void fill_report(const struct pg_manager *manager, struct pg_report *report)
 {
 	const struct pg_gauge *gauge = &manager->gauge;
+	struct pg_reading sensed_na = manager->sensed.current_na;
 	bool is_stuck = manager->input.pin_is_stuck;
 
 	pg_report_fill(report, gauge, &manager->capacity, manager->status.status);
-	/* Where no pin tells, a load-side current is not counted, but it is still a true reading. */
-	if (manager->config.load_side && report->status == PG_STATUS_DISCHARGING &&
-	    !pg_input_is_present(&gauge->sample) && pg_is_valid(manager->sensed.current_na))
-		pg_report_set_current(report, manager->sensed.current_na.value);
+	/* A current that may lack the charge is not always counted, but it is what was measured. */
+	if (manager->config.load_side && !pg_input_is_absent(&gauge->sample) && pg_is_valid(sensed_na))
+		pg_report_set_flow(report, gauge, sensed_na.value, sensed_na.value);
 	pg_runtime_fill(report, &manager->runtime, gauge, &manager->charger.end,
 			manager->charger.user_limits.end_percent);
 	report->input_online = is_stuck ? report->status != PG_STATUS_DISCHARGING :

@@ -17,6 +17,9 @@
 /* A light load sinks as slowly, so with no sign of a charger it takes more. */
 #define UNPROVEN_ABOVE		PG_FRAC(79, 80)
 #define UNPROVEN_SLOWER		4
+/* A new source is taken to charge until the voltage sinks by this much, or stands for this long. */
+#define LIFT_MV			PG_FIX(5)
+#define LIFT_STANDS_US		(3 * PG_MINUTE_US)
 #define SWITCHED_FULL_PCT	PG_FIX(80)
 #define UNSEEN_END_PCT		PG_FIX(6)
 #define TAPER_WINDOW_US		(2 * PG_MINUTE_US)
@@ -172,6 +175,30 @@ static void watch_hold(struct pg_charge_end *end, const struct pg_gauge *gauge,
 			   gauge->estimator.charge_detect.is_charging;
 }
 
+/*
+ * An inferred current takes minutes to turn round after a discharge, so the voltage that a new
+ * source lifts stands in for it. A source that is too weak for the load lets it sink again.
+ */
+static void watch_lift(struct pg_charge_end *end, const struct pg_gauge *gauge,
+		       const struct pg_charge_progress *progress)
+{
+	s64 mean_mv = gauge->estimator.charge_detect.mean_mv;
+
+	if (pg_input_is_absent(&gauge->sample))
+		end->unplugged_mv = mean_mv;
+	if (pg_input_is_absent(&gauge->sample) || (end->lift_us && mean_mv > end->lifted_mv)) {
+		end->lifted_mv = mean_mv;
+		end->lift_us = LIFT_STANDS_US;
+	} else if (mean_mv < end->lifted_mv - LIFT_MV) {
+		end->lift_us = 0;
+	} else {
+		end->lift_us = max(end->lift_us - gauge->sample.step_us, 0LL);
+	}
+	end->is_lifting = end->lift_us && pg_input_is_present(&gauge->sample) &&
+			  gauge->estimator.mode == PG_MODE_INFERRING && !progress->is_held_back &&
+			  gauge->voltage_mv > end->unplugged_mv + LIFT_MV;
+}
+
 static void watch_taper(struct pg_charge_end *end, const struct pg_gauge *gauge,
 			const struct pg_charge_progress *progress)
 {
@@ -265,6 +292,7 @@ void pg_charge_end_step(struct pg_charge_end *end, const struct pg_gauge *gauge,
 			const struct pg_charge_progress *progress)
 {
 	run_timer(end, gauge, progress);
+	watch_lift(end, gauge, progress);
 	if (pg_chemistry_of(&gauge->profile)->tapers && !progress->is_paused)
 		watch_taper(end, gauge, progress);
 	else if (!pg_chemistry_of(&gauge->profile)->tapers && progress->is_controlled)

@@ -33,6 +33,7 @@ enum pg_holder {
  * @has_tapered: it will be over when its current stops
  * @fills_cell: either way the cell is then full, and not only at this charger's limit
  * @is_tapering: with no current sensor, a charger has not yet held the top for long enough
+ * @is_lifting: with no current sensor, a source has come and is still lifting the voltage
  * @is_trickling: a nickel cell has had its measure
  * @wants_trickle: and may take the next burst of its trickle
  * @fault: the health that an expired timer stands for, or %PG_HEALTH_UNKNOWN
@@ -46,6 +47,9 @@ enum pg_holder {
  * @held_mv: with no current sensor, a voltage at the top
  * @held_us: how long it has been held
  * @holder: and by what
+ * @lift_us: for how much longer a new source is taken to charge
+ * @unplugged_mv: the voltage before it came
+ * @lifted_mv: and the highest since
  * @is_flat: the timer is that of a precharge
  * @charging_us: the safety timer, which runs while current flows
  * @filled_pct: the charge put in on the plateau, or into a nickel cell with its losses
@@ -56,6 +60,7 @@ struct pg_charge_end {
 	bool has_tapered;
 	bool fills_cell;
 	bool is_tapering;
+	bool is_lifting;
 	bool is_trickling;
 	bool wants_trickle;
 	enum pg_health fault;
@@ -69,6 +74,9 @@ struct pg_charge_end {
 	s64 held_mv;
 	s64 held_us;
 	enum pg_holder holder;
+	s64 lift_us;
+	s64 unplugged_mv;
+	s64 lifted_mv;
 	bool is_flat;
 	s64 charging_us;
 	s64 filled_pct;

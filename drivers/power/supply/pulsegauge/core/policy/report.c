@@ -77,21 +77,21 @@ static s64 published_na(const struct pg_gauge *gauge, enum pg_status status, s64
 	return 0;
 }
 
-void pg_report_set_current(struct pg_report *report, s64 current_na)
+void pg_report_set_flow(struct pg_report *report, const struct pg_gauge *gauge, s64 now_na,
+			s64 mean_na)
 {
-	report->current_now_na = current_na;
-	report->power_now_nw = pg_muldiv(pg_abs(current_na), report->voltage_now_uv, PG_MILLION);
+	report->current_now_na = published_na(gauge, report->status, now_na);
+	report->current_avg_na = published_na(gauge, report->status, mean_na);
+	report->power_now_nw = pg_muldiv(pg_abs(report->current_now_na), report->voltage_now_uv,
+					 PG_MILLION);
 }
 
 static void report_flow(const struct pg_gauge *gauge, struct pg_report *report)
 {
-	const struct pg_profile *profile = &gauge->profile;
-	s64 mean_na = pg_current_na(profile, gauge->mean_c);
+	s64 mean_na = pg_current_na(&gauge->profile, gauge->mean_c);
 	struct pg_reading now_na = gauge->sample.current_na;
 
-	pg_report_set_current(report, published_na(gauge, report->status,
-						   pg_is_valid(now_na) ? now_na.value : mean_na));
-	report->current_avg_na = published_na(gauge, report->status, mean_na);
+	pg_report_set_flow(report, gauge, pg_is_valid(now_na) ? now_na.value : mean_na, mean_na);
 }
 
 void pg_report_fill(struct pg_report *report, const struct pg_gauge *gauge,

@@ -50,8 +50,9 @@ struct pg_report {
 void pg_report_fill(struct pg_report *report, const struct pg_gauge *gauge,
 		    const struct pg_capacity *capacity, enum pg_status status);
 
-/* Sets the present current, and the power with it. */
-void pg_report_set_current(struct pg_report *report, s64 current_na);
+/* Publishes these currents, and the power with them, as far as they suit the status. */
+void pg_report_set_flow(struct pg_report *report, const struct pg_gauge *gauge, s64 now_na,
+			s64 mean_na);
 
 /* Whether @now differs from @notified in something that a listener should be woken for. */
 bool pg_report_matters(const struct pg_report *now, const struct pg_report *notified);

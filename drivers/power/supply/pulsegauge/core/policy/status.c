@@ -30,14 +30,15 @@ static enum pg_status suggest(enum pg_status status, const struct pg_gauge *gaug
 		return pg_input_or(&gauge->sample, true) ? PG_STATUS_CHARGING : PG_STATUS_UNKNOWN;
 	if (rate_c > charging_c || (end->is_tapering && status == PG_STATUS_CHARGING))
 		return PG_STATUS_CHARGING;
-	if (rate_c < -idle_c * (1 + was_full) || pg_input_is_absent(&gauge->sample))
+	if ((rate_c < -idle_c * (1 + was_full) && !end->is_lifting) ||
+	    pg_input_is_absent(&gauge->sample))
 		return PG_STATUS_DISCHARGING;
 
 	if ((end->has_tapered || below_full_pct < (is_lenient ? FULL_UNTIL_PCT : FULL_WITHIN_PCT)) &&
 	    (has_input || status != PG_STATUS_DISCHARGING || trend_c > -idle_c / 64))
 		return PG_STATUS_FULL;
 	if (has_input)
-		return PG_STATUS_NOT_CHARGING;
+		return end->is_lifting ? PG_STATUS_CHARGING : PG_STATUS_NOT_CHARGING;
 
 	/* A sleeping node draws far less than the dead band, and is discharging all the same. */
 	if (status == PG_STATUS_DISCHARGING || status == PG_STATUS_UNKNOWN)
