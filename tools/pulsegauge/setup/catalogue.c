@@ -99,7 +99,7 @@ const struct known_board known_boards[] = {
 	{ "dfrobot", "DFRobot UPS HAT", "dfrobot", 0x10, 1, { { 0x01, 0xff, 0xdf } }, true,
 	  .daemons = "DFRobotUPS dfups" },
 	{ "red-reactor", "Red Reactor", "ina219", 0x40, 1, INA219, .shunt_uohm = 50000,
-	  .loss = "the shutdown by its button", .properties = REVERSED,
+	  .properties = REVERSED,
 	  .daemons = "RedReactor RR_BatMon" },
 	{ "ina219", "Any other INA219", "ina219", 0x40, 0, INA219, .is_bare = true },
 	{ "ina226", "INA226", "ina226", 0x40, 0, TI(0xf000, 0x4000, 0x226), true, .is_bare = true },
