@@ -209,32 +209,28 @@ static int check_voltages(const struct battery *battery, s64 full_uv, s64 own_cu
 {
 	const struct pg_chemistry_info *info = pg_chemistry_of(battery->profile);
 	const struct pg_config *config = battery->config;
-	s64 middle_uv = pg_nominal_uv(info);
 	bool has_own_full = device_property_present(battery->dev, "pulsegauge,full-microvolt");
-	s64 top_uv = pg_highest_charge_uv(info);
 	const struct {
 		const char *name;
 		s64 battery_uv;
-		s64 cell_min_uv;
-		s64 cell_max_uv;
+		enum pg_voltage_kind kind;
 	} checks[] = {
 		{ has_own_full ? "pulsegauge,full-microvolt" : "voltage-max-design-microvolt",
-		  full_uv, middle_uv, top_uv },
+		  full_uv, PG_VOLTAGE_OF_CHARGE },
 		{ "constant-charge-voltage-max-microvolt", config->charger.voltage_max_uv,
-		  middle_uv, top_uv },
-		{ "voltage-min-design-microvolt", config->gauge.cutoff_uv,
-		  info->dead_uv, middle_uv },
-		{ "pulsegauge,cutoff-microvolt", own_cutoff_uv, info->dead_uv, middle_uv },
+		  PG_VOLTAGE_OF_CHARGE },
+		{ "voltage-min-design-microvolt", config->gauge.cutoff_uv, PG_VOLTAGE_OF_EMPTY },
+		{ "pulsegauge,cutoff-microvolt", own_cutoff_uv, PG_VOLTAGE_OF_EMPTY },
 		{ "precharge-upper-limit-microvolt", config->charger.precharge_uv,
-		  info->dead_uv, middle_uv },
+		  PG_VOLTAGE_OF_EMPTY },
 	};
 	int cells = battery->profile->cells, i;
 
 	for (i = 0; i < ARRAY_SIZE(checks); i++) {
-		s64 low_uv = checks[i].cell_min_uv * cells, high_uv = checks[i].cell_max_uv * cells;
-		s64 voltage_uv = checks[i].battery_uv;
+		s64 low_uv, high_uv;
 
-		if (voltage_uv && (voltage_uv < low_uv || voltage_uv > high_uv))
+		if (!pg_voltage_suits(info, cells, checks[i].kind, checks[i].battery_uv, &low_uv,
+				      &high_uv))
 			return dev_err_probe(battery->dev, -EINVAL,
 					     "%s must be %lld to %lld for %s with pulsegauge,cells-in-series = %d\n",
 					     checks[i].name, low_uv, high_uv, info->name, cells);

@@ -231,3 +231,13 @@ struct pg_limits pg_limits_of(const struct pg_profile *profile, s64 declared_uv)
 		.hot_mdegc = CHARGE_HOT_MDEGC,
 	};
 }
+
+bool pg_voltage_suits(const struct pg_chemistry_info *info, int cells, enum pg_voltage_kind kind,
+		      s64 battery_uv, s64 *low_uv, s64 *high_uv)
+{
+	bool is_charge = kind == PG_VOLTAGE_OF_CHARGE;
+
+	*low_uv = (s64)cells * (is_charge ? pg_nominal_uv(info) : info->dead_uv);
+	*high_uv = (s64)cells * (is_charge ? pg_highest_charge_uv(info) : pg_nominal_uv(info));
+	return !battery_uv || (battery_uv >= *low_uv && battery_uv <= *high_uv);
+}

@@ -118,4 +118,17 @@ static inline s32 pg_highest_charge_uv(const struct pg_chemistry_info *info)
 	return info->limit_uv + info->limit_uv / 24;
 }
 
+/* A voltage that a board declares lies above the nominal one, or below it. */
+enum pg_voltage_kind {
+	PG_VOLTAGE_OF_CHARGE,
+	PG_VOLTAGE_OF_EMPTY,
+};
+
+/*
+ * Whether @cells in series can have @battery_uv as a voltage of this @kind; 0 declares none, and
+ * suits all. The driver and setup both ask here, so that setup writes nothing that a boot refuses.
+ */
+bool pg_voltage_suits(const struct pg_chemistry_info *info, int cells, enum pg_voltage_kind kind,
+		      s64 battery_uv, s64 *low_uv, s64 *high_uv);
+
 #endif
