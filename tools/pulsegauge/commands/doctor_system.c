@@ -1,18 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Checks what must be installed for a battery to appear, now and after the next boot. */
 #include <glob.h>
-#include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/utsname.h>
 #include <unistd.h>
 
 #include "doctor.h"
-#include "log/lines.h"
+#include "setup/bootloader.h"
+#include "setup/overlays.h"
+#include "setup/plan.h"
 
-#define OVERLAY_KEY	"dtoverlay=pulsegauge"
-#define OVERLAYS	"/usr/share/pulsegauge/overlays"
-#define OVERLAY_BYTES	16384
+#define RELEASE_MAX	80
+
+/* The installed kernels, as the paths of their folders. */
+struct kernels {
+	const char *root;
+	const struct config *config;
+	glob_t found;
+	char running[RELEASE_MAX];	/* empty for a mounted card */
+};
 
 /* Frees @path. */
 static bool path_exists(char *path)
@@ -24,7 +30,7 @@ static bool path_exists(char *path)
 }
 
 /* Frees @path. */
-static bool search_file(char *path, const char *text, bool whole_line)
+static bool file_contains(char *path, const char *text)
 {
 	FILE *file = fopen(path, "re");
 	bool found = false;
@@ -32,7 +38,7 @@ static bool search_file(char *path, const char *text, bool whole_line)
 	size_t room = 0;
 
 	while (file && !found && getline(&line, &room, file) > 0)
-		found = whole_line ? !strcmp(trim(line), text) : !!strstr(line, text);
+		found = strstr(line, text);
 	if (file)
 		fclose(file);
 	free(line);
@@ -40,14 +46,69 @@ static bool search_file(char *path, const char *text, bool whole_line)
 	return found;
 }
 
-static bool file_contains(char *path, const char *text)
+static bool has_module(const char *directory)
 {
-	return search_file(path, text, false);
+	return file_contains(format_text("%s/modules.dep", directory), "pulsegauge.ko") ||
+	       file_contains(format_text("%s/modules.builtin", directory), "pulsegauge.ko");
 }
 
-static bool file_has_line(char *path, const char *text)
+/* The file that the firmware boots a Raspberry Pi's kernel from, or NULL for any other kernel. */
+static const char *image_of(const char *release)
 {
-	return search_file(path, text, true);
+	static const char *const flavours[][2] = {
+		{ "-2712", "kernel_2712.img" }, { "-v8-16k", "kernel_2712.img" },
+		{ "-v8-rt", "kernel8_rt.img" }, { "-v8", "kernel8.img" }, { "-v7l", "kernel7l.img" },
+		{ "-v7", "kernel7.img" }, { "-v6", "kernel.img" }, { "-raspi", "vmlinuz" },
+	};
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(flavours); i++)
+		if (strstr(release, flavours[i][0]))
+			return flavours[i][1];
+	return NULL;
+}
+
+static bool is_image(const char *release, const char *image)
+{
+	return image_of(release) && !strcmp(image_of(release), image);
+}
+
+/* Raspberry Pi OS carries a kernel for each family of models, and boots only the newest of one. */
+static bool is_never_booted(const struct kernels *kernels, const char *release)
+{
+	const char *image = image_of(release), *chosen = config_value(kernels->config, "kernel");
+	size_t i;
+
+	if (!image || !strcmp(release, kernels->running))
+		return false;
+	for (i = 0; i < kernels->found.gl_pathc; i++) {
+		const char *other = file_name(kernels->found.gl_pathv[i]);
+
+		if (is_image(other, image) && strverscmp(other, release) > 0)
+			return true;
+	}
+	if (!strncmp(chosen, "kernel", strlen("kernel")))
+		return strcmp(chosen, image) != 0;
+	return image_of(kernels->running) && !is_image(kernels->running, image);
+}
+
+/* A card does not say which Pi it is for, and a module for one 64-bit kernel may be all it needs. */
+static bool may_boot_the_other(const struct kernels *kernels, const char *release)
+{
+	bool is_for_pi_5 = is_image(release, "kernel_2712.img");
+	size_t i;
+
+	if (image_of(kernels->running) || *config_value(kernels->config, "kernel") ||
+	    (!is_for_pi_5 && !is_image(release, "kernel8.img")))
+		return false;
+	for (i = 0; i < kernels->found.gl_pathc; i++) {
+		const char *other = kernels->found.gl_pathv[i];
+
+		if (is_image(file_name(other), is_for_pi_5 ? "kernel8.img" : "kernel_2712.img") &&
+		    !is_never_booted(kernels, file_name(other)) && has_module(other))
+			return true;
+	}
+	return false;
 }
 
 /* 32-bit Raspberry Pi OS carries a 64-bit kernel for the Pi 4 and 5, but no headers for it. */
@@ -58,14 +119,12 @@ static bool is_foreign_kernel(const char *root, const char *release)
 	       !path_exists(format_text("%s/lib/aarch64-linux-gnu", root));
 }
 
-static void examine_foreign_kernel(json_t *findings, const char *root, const char *boot,
+static void examine_foreign_kernel(json_t *findings, const struct kernels *kernels,
 				   const char *release)
 {
-	struct utsname running;
-
 	/* An older Pi never boots that kernel, and neither does one that is told not to. */
-	if ((!*root && !uname(&running) && strcmp(running.release, release) != 0) ||
-	    file_has_line(format_text("%s/config.txt", boot), "arm_64bit=0"))
+	if ((*kernels->running && strcmp(kernels->running, release) != 0) ||
+	    !strcmp(config_value(kernels->config, "arm_64bit"), "0"))
 		return;
 	finding_add(findings, true, "missing-headers",
 		    format_text("this 32-bit system boots the 64-bit kernel %s on a Pi 4 or 5, and cannot build modules for it",
@@ -73,24 +132,25 @@ static void examine_foreign_kernel(json_t *findings, const char *root, const cha
 		    format_text("Use 64-bit Raspberry Pi OS, or on a Pi 4 add arm_64bit=0 to config.txt and reboot"));
 }
 
-static void examine_kernel(json_t *findings, const char *root, const char *boot,
-			   const char *directory)
+static void examine_kernel(json_t *findings, const struct kernels *kernels, const char *directory)
 {
-	const char *release = strrchr(directory, '/') + 1;
+	const char *release = file_name(directory), *remark = "";
 
-	if (file_contains(format_text("%s/modules.dep", directory), "pulsegauge.ko") ||
-	    file_contains(format_text("%s/modules.builtin", directory), "pulsegauge.ko"))
+	if (has_module(directory) || is_never_booted(kernels, release))
 		return;
-	if (is_foreign_kernel(root, release))
-		examine_foreign_kernel(findings, root, boot, release);
+	if (may_boot_the_other(kernels, release))
+		remark = is_image(release, "kernel8.img") ? "; a Pi 5 does not boot it" :
+							    "; only a Pi 5 boots it";
+	if (is_foreign_kernel(kernels->root, release))
+		examine_foreign_kernel(findings, kernels, release);
 	else if (path_exists(format_text("%s/build/Makefile", directory)))
-		finding_add(findings, true, "missing-module",
-			    format_text("kernel %s has no pulsegauge module", release),
+		finding_add(findings, !*remark, "missing-module",
+			    format_text("kernel %s has no pulsegauge module%s", release, remark),
 			    format_text("Run: dkms autoinstall -k %s", release));
 	else
-		finding_add(findings, true, "missing-headers",
-			    format_text("kernel %s has no headers, so its pulsegauge module cannot be built",
-					release),
+		finding_add(findings, !*remark, "missing-headers",
+			    format_text("kernel %s has no headers, so its pulsegauge module cannot be built%s",
+					release, remark),
 			    format_text("Before booting it, run: apt install linux-headers-%s",
 					release));
 }
@@ -110,72 +170,106 @@ static int glob_under(const char *root, const char *tail, glob_t *found)
 	return err;
 }
 
-/* A Raspberry Pi's firmware silently skips an overlay that is missing. */
-static void examine_overlay(json_t *findings, const char *root, const char *boot, const char *name)
+static void examine_kernels(json_t *findings, const char *root, const struct config *config)
 {
-	char *copy_path = format_text("%s/overlays/%s.dtbo", boot, name);
-	char *packaged_path = format_text("%s" OVERLAYS "/%s.dtbo", root, name);
-	char copy[OVERLAY_BYTES], packaged[OVERLAY_BYTES];
-	ssize_t copy_size = file_read(copy_path, copy, sizeof(copy));
-	ssize_t packaged_size = file_read(packaged_path, packaged, sizeof(packaged));
+	char *release_path = format_text("%s/proc/sys/kernel/osrelease", root);
+	struct kernels kernels = { root, config };
+	size_t i;
 
-	if (copy_size < 0)
-		finding_add(findings, true, "missing-overlay",
-			    format_text("%s/config.txt names the overlay %s, which is not in %s/overlays",
-					boot, name, boot),
-			    format_text("Copy %s.dtbo there from " OVERLAYS, name));
-	else if (packaged_size >= 0 &&
-		 (packaged_size != copy_size || memcmp(copy, packaged, copy_size) != 0))
-		finding_add(findings, false, "old-overlay",
-			    format_text("%s is not the overlay of this release", copy_path),
-			    format_text("Copy it again from " OVERLAYS ", and reboot"));
-	free(copy_path);
-	free(packaged_path);
+	file_read(release_path, kernels.running, sizeof(kernels.running) - 1);
+	trim(kernels.running);
+	free(release_path);
+	if (glob_under(root, "/lib/modules/*/modules.dep", &kernels.found) && *root)
+		finding_add(findings, true, "no-kernel",
+			    format_text("%s holds no kernel modules", root),
+			    format_text("Give the directory where the card's root file system is mounted"));
+	for (i = 0; i < kernels.found.gl_pathc; i++)
+		*strrchr(kernels.found.gl_pathv[i], '/') = '\0';
+	for (i = 0; i < kernels.found.gl_pathc; i++)
+		examine_kernel(findings, &kernels, kernels.found.gl_pathv[i]);
+	globfree(&kernels.found);
 }
 
-static void examine_overlays(json_t *findings, const char *root, const char *boot)
+/* A Raspberry Pi's firmware silently skips an overlay that is missing. */
+static void examine_overlay(json_t *findings, const char *root, const struct config_line *line,
+			    const char *prefix, const char *name)
 {
-	char *path = format_text("%s/config.txt", boot), *name;
-	struct lines *lines = lines_open(path, 1);
-	bool named = false;
+	char *path = overlay_path(prefix, name);
+	struct content copy = {}, installed = {};
 
-	while (lines && lines_next(lines) > 0) {
-		name = trim(lines->text);
-		if (strncmp(name, OVERLAY_KEY, strlen(OVERLAY_KEY)) != 0)
-			continue;
-		named = true;
-		name = strchr(name, '=') + 1;
-		name[strcspn(name, ",: \t")] = '\0';
-		examine_overlay(findings, root, boot, name);
-	}
-	if (lines && !named)
-		finding_add(findings, false, "no-overlay",
-			    format_text("%s names no pulsegauge overlay", path),
-			    format_text("Run 'sudo pulsegauge setup', unless the device tree has the node"));
-	if (lines)
-		lines_close(lines);
+	if (access(path, F_OK))
+		finding_add(findings, true, "missing-overlay",
+			    format_text("%s names the overlay pulsegauge-%s, but %s is not there%s",
+					line->file->path, name, path,
+					path_exists(format_text("%s/usr/sbin/flash-kernel", root)) ?
+					"; flash-kernel removes it at each update" : ""),
+			    format_text("Run: sudo pulsegauge setup --refresh"));
+	else if (!content_read(&copy, path) && !overlay_read_installed(&installed, root, name) &&
+		 copy.bytes && installed.bytes &&
+		 (installed.size != copy.size || memcmp(copy.bytes, installed.bytes, copy.size) != 0))
+		finding_add(findings, false, "old-overlay",
+			    format_text("%s is not the overlay of this release", path),
+			    format_text("Run 'sudo pulsegauge setup --refresh', and reboot"));
+	free(copy.bytes);
+	free(installed.bytes);
 	free(path);
+}
+
+/* Returns the board whose overlay this Pi loads, if setup knows it. */
+static const struct known_board *examine_overlays(json_t *findings, const char *root,
+						  const struct config *config)
+{
+	const struct known_board *board = NULL;
+	const struct config_line *line;
+	char name[OVERLAY_NAME_MAX];
+	bool is_named = false;
+	size_t i;
+
+	config_for_each(line, config) {
+		if (!overlay_named(line, name) || !(line->boots & config->boots))
+			continue;
+		is_named = true;
+		board = board_named(name) ?: board;
+		for (i = 0; i < config->prefix_count; i++)
+			examine_overlay(findings, root, line, config->prefixes[i], name);
+	}
+	if (!is_named)
+		finding_add(findings, false, "no-overlay",
+			    format_text("%s names no pulsegauge overlay for this Pi", config->files->path),
+			    format_text("Run 'sudo pulsegauge setup', unless the device tree has the node"));
+	return board;
+}
+
+/* The gauge and its shutdown work without the restart, so this is advice. */
+static void examine_bootloader(json_t *findings, const struct known_board *board)
+{
+	struct bootloader_verdict verdict;
+	struct plan plan = PLAN_EMPTY;
+
+	if (!board && plan_load(&plan, "") > 0)
+		board = plan.board;
+	bootloader_examine(&verdict, board, "");
+	if (verdict.state != BOOTLOADER_FITS)
+		finding_add(findings, false, "bootloader", format_text("%s", verdict.problem),
+			    format_text("%s", verdict.remedy));
 }
 
 void examine_installation(json_t *findings, const char *root)
 {
-	char *boot = format_text("%s/boot/firmware", root);
-	bool has_config = path_exists(format_text("%s/config.txt", boot)) ||
-			  path_exists(format_text("%s/config.txt", dirname(boot)));
-	glob_t kernels = {};
-	size_t i;
+	const struct known_board *board = NULL;
+	struct config config;
+	int err = config_read(&config, root);
 
-	if (glob_under(root, "/lib/modules/*/modules.dep", &kernels) && *root)
-		finding_add(findings, true, "no-kernel",
-			    format_text("%s holds no kernel modules", root),
-			    format_text("Give the directory where the card's root file system is mounted"));
-	for (i = 0; i < kernels.gl_pathc; i++)
-		examine_kernel(findings, root, boot, dirname(kernels.gl_pathv[i]));
-	globfree(&kernels);
-
-	if (has_config)
-		examine_overlays(findings, root, boot);
-	free(boot);
+	examine_kernels(findings, root, &config);
+	if (err)
+		finding_add(findings, true, "unreadable-config",
+			    format_text("%s/config.txt cannot be followed to its end", config.directory),
+			    format_text("Mend what the message above names"));
+	else if (config.directory)
+		board = examine_overlays(findings, root, &config);
+	if (!*root)
+		examine_bootloader(findings, board);
+	config_release(&config);
 }
 
 static void examine_node(json_t *findings, struct udev_device *node)

@@ -1,16 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "command.h"
 #include "device.h"
 #include "setup/boot.h"
-#include "setup/overlays.h"
+#include "setup/bootloader.h"
 #include "setup/questions.h"
 #include "setup/runtime.h"
+#include "setup/start.h"
 #include "store/profile_text.h"
 
 enum {
@@ -24,6 +23,7 @@ enum {
 	OPTION_REFRESH,
 	OPTION_REVERSED,
 	OPTION_ROOT,
+	OPTION_SET_BOOTLOADER,
 	OPTION_SHUNT,
 	OPTION_SOURCE,
 	OPTION_START,
@@ -34,9 +34,12 @@ enum {
 struct setup {
 	struct plan plan;
 	struct edits edits;
-	char *boot;	/* NULL unless this is a Raspberry Pi */
-	int action;	/* the option for it, or 0 to set up */
+	struct gauge_lines lines;
+	const char *boot;	/* NULL unless this is a Raspberry Pi */
+	double bare_capacity;	/* --capacity, if it came with no unit */
+	int action;		/* the option for it, or 0 to set up */
 	bool may_ask;
+	bool sets_bootloader;
 };
 
 static const struct argp_option options[] = {
@@ -47,6 +50,8 @@ static const struct argp_option options[] = {
 	{ "cells", OPTION_CELLS, "N", 0, "Cells in series (the board's)" },
 	{ "full", OPTION_FULL, "VOLTAGE", 0, "The battery's charge voltage, as in 4.35V" },
 	{ "stay-on", OPTION_STAY_ON, NULL, 0, "Leave the shutdown at empty to upower" },
+	{ "set-bootloader", OPTION_SET_BOOTLOADER, NULL, 0,
+	  "Change the Pi's bootloader settings, if the board needs that to restart" },
 	{ NULL, 0, NULL, 0, "For a power monitor or a bus of your own:" },
 	{ "bus", OPTION_BUS, "N", 0, "The I2C bus (1 on a Raspberry Pi, else those on USB)" },
 	{ "address", OPTION_ADDRESS, "0xNN", 0, "The monitor's address" },
@@ -92,9 +97,6 @@ static error_t parse_plan(int key, const char *text, struct argp_state *state, s
 	case 'c':
 		plan->chemistry = option_chemistry(state, text);
 		return 0;
-	case OPTION_CAPACITY:
-		plan->capacity_ah = option_capacity_ah(state, text);
-		return 0;
 	case OPTION_CELLS:
 		plan->cells = option_count(state, "cells", text, PG_CELLS_MAX);
 		return 0;
@@ -108,13 +110,14 @@ static error_t parse_plan(int key, const char *text, struct argp_state *state, s
 		plan->bus = option_integer(state, "bus", text, 0, 255);
 		return 0;
 	case OPTION_ADDRESS:
-		plan->address = option_integer(state, "address", text, 0x03, 0x77);
+		plan->address = option_integer(state, "address", text, PLAN_ADDRESS_FIRST,
+					       PLAN_ADDRESS_LAST);
 		return 0;
 	case OPTION_SHUNT:
 		plan->shunt_ohm = option_quantity(state, "shunt", text, "Ohm", 1e-6, 4000);
 		return 0;
 	case OPTION_CHANNEL:
-		plan->channel = option_count(state, "channel", text, 3);
+		plan->channel = option_count(state, "channel", text, PLAN_CHANNELS);
 		return 0;
 	case OPTION_REVERSED:
 		plan->is_reversed = true;
@@ -129,6 +132,15 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 	struct setup *setup = state->input;
 
 	switch (key) {
+	case OPTION_CAPACITY:
+		if (parse_number(text, &setup->bare_capacity) && setup->bare_capacity >= 1e-6)
+			return 0;
+		setup->bare_capacity = 0;
+		setup->plan.capacity_ah = option_capacity_ah(state, text);
+		return 0;
+	case OPTION_SET_BOOTLOADER:
+		setup->sets_bootloader = true;
+		return 0;
 	case 'y':
 		setup->may_ask = false;
 		return 0;
@@ -147,6 +159,8 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 	case ARGP_KEY_END:
 		if (setup->plan.board && *setup->plan.source)
 			argp_error(state, "give either --board or --source");
+		if (setup->sets_bootloader && *setup->edits.root)
+			argp_error(state, "the bootloader is not on the card; give --set-bootloader on the Pi itself");
 		return 0;
 	default:
 		return parse_plan(key, text, state, &setup->plan);
@@ -164,32 +178,33 @@ static bool is_running_system(const struct setup *setup)
 	return !*setup->edits.root;
 }
 
-/* Answers of an earlier run stand, but for those that an option gives anew. */
-static int recall_answers(struct plan *plan, const char *root)
+/* An option overrides config.txt, which overrides setup.json, and that the overlay's own values. */
+static int recall_answers(struct setup *setup)
 {
-	struct plan old = PLAN_EMPTY;
-	int found = plan_load(&old, root);
+	struct plan *plan = &setup->plan, kept = PLAN_EMPTY, written = PLAN_EMPTY;
+	int has_kept = plan_load(&kept, setup->edits.root), has_written = 0, bus;
 
-	if (found <= 0)
-		return found;
-	plan->chemistry = plan->chemistry < 0 ? old.chemistry : plan->chemistry;
-	plan->capacity_ah = plan->capacity_ah > 0 ? plan->capacity_ah : old.capacity_ah;
-	plan->stays_on |= old.stays_on;
-	if ((plan->board && plan->board != old.board) ||
-	    (*plan->source && strcmp(plan->source, old.source) != 0))
-		return 0;
+	if (has_kept < 0)
+		return -1;
+	if (has_kept && kept.board && is_running_system(setup) && scan_find_bus(&kept) >= 0)
+		kept.bus = scan_find_bus(&kept);
 
-	plan->board = old.board;
-	memcpy(plan->source, old.source, sizeof(plan->source));
-	if (plan->bus < 0 && old.board)
-		plan->bus = *root || scan_find_bus(&old) < 0 ? old.bus : scan_find_bus(&old);
-	plan->address = plan->address ?: old.address;
-	plan->cells = plan->cells ?: old.cells;
-	plan->channel = plan->channel ?: old.channel;
-	plan->full_v = plan->full_v > 0 ? plan->full_v : old.full_v;
-	plan->shunt_ohm = plan->shunt_ohm > 0 ? plan->shunt_ohm : old.shunt_ohm;
-	plan->is_reversed |= old.is_reversed;
-	return 0;
+	/* A gauge that setup does not make through config.txt leaves the lines there alone. */
+	bus = plan->bus < 0 && (!plan->board || plan->board == kept.board) ? kept.bus : plan->bus;
+	if (!*plan->source && (plan->board || !*kept.source) && (bus < 0 || bus == PI_BUS))
+		has_written = gauge_lines_answers(&setup->lines, &written);
+	if (has_written < 0)
+		return -1;
+	if (has_written)
+		plan_inherit(plan, &written);
+	if (has_written && plan->board == written.board) {
+		plan->overlay = written.overlay;
+		plan->overlay.omits_shunt = plan->shunt_ohm == 0;
+	}
+	if (has_kept)
+		plan_inherit(plan, &kept);
+	return has_written && plan->board == written.board ?
+	       gauge_lines_defaults(&setup->lines, plan) : 0;
 }
 
 /* A Raspberry Pi can do this with no reboot. */
@@ -218,7 +233,7 @@ static int find_board(struct setup *setup)
 		return fail("the device tree already has a pulsegauge battery, %s; 'pulsegauge doctor' checks it",
 			    devices->name);
 	if (setup->boot && plan->bus < 0 && !scan_has_bus(PI_BUS)) {
-		if (!boot_install(&setup->edits, setup->boot, NULL))
+		if (!edits_apply(&setup->edits, boot_install(&setup->edits, &setup->lines, NULL)))
 			note("I2C is off until the next boot. Reboot, and run setup again");
 		return -1;
 	}
@@ -231,19 +246,20 @@ static int find_board(struct setup *setup)
 	return err ? err : questions_choose(plan, &finds, setup->may_ask);
 }
 
-static int place_board(struct setup *setup)
+/* @given is what the options said; an owner's line in config.txt may say more than they can. */
+static int place_board(struct setup *setup, const struct plan *given)
 {
 	struct plan *plan = &setup->plan;
 	const struct known_board *board = plan->board;
 
 	if (!board)
 		return 0;
-	if (!board->is_bare && (plan->is_reversed || plan->channel ||
-				(plan->address && plan->address != board->address)))
+	if (!board->is_bare && (given->is_reversed || given->channel ||
+				(given->address && given->address != board->address)))
 		return fail("--address, --channel and --reversed are only for a power monitor by itself");
-	if ((plan->shunt_ohm > 0 && !board_is_monitor(board)) ||
-	    (plan->channel && strcmp(board->chip, "ina3221") != 0))
-		return fail("%s has no use for --%s", board->title, plan->channel ? "channel" : "shunt");
+	if ((given->shunt_ohm > 0 && !board_is_monitor(board)) ||
+	    (given->channel && strcmp(board->chip, "ina3221") != 0))
+		return fail("%s has no use for --%s", board->title, given->channel ? "channel" : "shunt");
 	if (plan->bus < 0 && !setup->boot)
 		return fail("give --bus, since this is no Raspberry Pi; 'i2cdetect -l' lists them");
 	plan->bus = plan->bus < 0 ? PI_BUS : plan->bus;
@@ -254,47 +270,64 @@ static int place_board(struct setup *setup)
 	return 0;
 }
 
-static int keep_plan(struct setup *setup)
+static int collect_files(struct setup *setup)
 {
-	char *directory = format_text("%s" PLAN_DIRECTORY, setup->edits.root);
 	char *path = plan_path(setup->edits.root), *text = plan_as_json(&setup->plan);
-	int err;
+	int err = 0;
 
-	if (!setup->edits.is_dry && mkdir(directory, 0755) && errno != EEXIST)
-		err = fail("cannot make %s: %s", directory, strerror(errno));
-	else
+	if (setup->plan.uses_overlay)
+		err = boot_install(&setup->edits, &setup->lines, &setup->plan);
+	else if (setup->boot)
+		err = boot_undo(&setup->edits, &setup->lines);
+	if (!err)
 		err = edits_write(&setup->edits, path, text, strlen(text));
-	free(directory);
 	free(path);
 	free(text);
 	return err;
 }
 
-static int change_boot(struct setup *setup, struct edits *edits)
+/* Each step comes after those that are easier to take back, and the bootloader's cannot be. */
+static int change_all(struct setup *setup, bool starts_battery)
 {
-	if (!setup->boot)
-		return 0;
-	return setup->plan.uses_overlay ? boot_install(edits, setup->boot, &setup->plan) :
-					  boot_undo(edits, setup->boot);
+	struct edits *edits = &setup->edits;
+	int lock = starts_battery && !edits->is_dry ? runtime_lock() : -1;
+	struct runtime_state before;
+	int err = collect_files(setup);
+
+	runtime_remember(&before);
+	if (!err)
+		err = edits_prepare(edits);
+	if (!err && starts_battery)
+		err = runtime_start(edits, &setup->plan);
+	if (!err)
+		err = edits_commit(edits);
+	if (!err && setup->sets_bootloader)
+		err = bootloader_set(edits, setup->plan.board, setup->boot);
+	if (err && starts_battery)
+		runtime_restore(&before);
+	if (lock >= 0)
+		close(lock);
+	return edits_finish(edits, err);
 }
 
-/* The battery is made first, so that a board which the driver refuses changes no file. */
-static int carry_out(struct setup *setup)
+/* Only the firmware can change a gauge of the device tree, or apply a parameter as it is written. */
+static bool needs_boot(const struct setup *setup)
 {
 	const struct plan *plan = &setup->plan;
 	struct device devices[DEVICES_MAX];
-	bool was_live = runtime_is_live();
-	bool waits_for_boot = !is_running_system(setup) ||
-			      (plan->uses_overlay && !was_live &&
-			       (device_list(devices, NULL) || !scan_has_bus(PI_BUS)));
 
-	if (!waits_for_boot && runtime_start(&setup->edits, plan))
+	if (!is_running_system(setup) || *plan->overlay.others)
+		return true;
+	return plan->uses_overlay && !runtime_is_live() &&
+	       (device_list(devices, NULL) || runtime_tree_has_gauge(plan) || !scan_has_bus(PI_BUS));
+}
+
+static int carry_out(struct setup *setup)
+{
+	bool waits_for_boot = needs_boot(setup);
+
+	if (change_all(setup, !waits_for_boot))
 		return EXIT_FAILED;
-	if (change_boot(setup, &setup->edits) || keep_plan(setup)) {
-		if (!waits_for_boot && !was_live)
-			runtime_stop(&setup->edits);
-		return EXIT_FAILED;
-	}
 
 	if (!setup->edits.count)
 		puts("Everything is set up already.");
@@ -307,16 +340,31 @@ static int carry_out(struct setup *setup)
 	return doctor_main(2, (char *[]) { "pulsegauge doctor", "--quick", NULL });
 }
 
+static void offer_bootloader(struct setup *setup)
+{
+	struct bootloader_verdict verdict;
+
+	bootloader_examine(&verdict, setup->plan.board, setup->edits.root);
+	if (verdict.state == BOOTLOADER_FITS || setup->sets_bootloader)
+		return;
+	if (verdict.state == BOOTLOADER_DIFFERS && setup->may_ask && !setup->edits.is_dry) {
+		printf("Note: %s.\n", verdict.problem);
+		setup->sets_bootloader = questions_agree("Set that? It also installs the newest bootloader, and --undo leaves both.");
+	} else {
+		printf("Note: %s. %s.\n", verdict.problem, verdict.remedy);
+	}
+}
+
 static int set_up(struct setup *setup)
 {
-	struct plan *plan = &setup->plan;
+	struct plan *plan = &setup->plan, given = *plan;
 
-	if (recall_answers(plan, setup->edits.root))
+	if (recall_answers(setup))
 		return EXIT_FAILED;
 	if (!*plan->source && plan->bus <= PI_BUS)
 		turn_i2c_on(setup);
-	if ((!plan->board && !*plan->source && find_board(setup)) || place_board(setup) ||
-	    questions_complete(plan, setup->may_ask))
+	if ((!plan->board && !*plan->source && find_board(setup)) || place_board(setup, &given) ||
+	    questions_complete(plan, setup->bare_capacity, setup->may_ask) || plan_check(plan))
 		return EXIT_FAILED;
 
 	questions_print_place(plan);
@@ -325,6 +373,7 @@ static int set_up(struct setup *setup)
 	       plan->capacity_ah * 1e3, plan->stays_on ? "Only upower would" : "The driver will");
 	if (is_running_system(setup))
 		scan_daemons(plan->board);
+	offer_bootloader(setup);
 	if (setup->may_ask && !setup->edits.is_dry && !questions_confirm())
 		return EXIT_FAILED;
 	return carry_out(setup);
@@ -335,36 +384,29 @@ static int take_back(struct setup *setup)
 	struct edits *edits = &setup->edits;
 	char *path = plan_path(edits->root);
 	struct device devices[DEVICES_MAX];
-	int err = setup->boot ? boot_undo(edits, setup->boot) : 0;
+	int lock = is_running_system(setup) && !edits->is_dry ? runtime_lock() : -1;
+	int err = setup->boot ? boot_undo(edits, &setup->lines) : 0;
 
-	if (!err && is_running_system(setup))
-		err = runtime_stop(edits);
 	if (!err)
 		err = edits_remove(edits, path);
+	if (!err)
+		err = edits_prepare(edits);
+	if (!err)
+		err = edits_commit(edits);
+	if (!err && is_running_system(setup))
+		err = runtime_stop(edits);
+	edits_finish(edits, err);
+	if (lock >= 0)
+		close(lock);
 	*strrchr(path, '/') = '\0';
-	if (!edits->is_dry)
+	if (!err && !edits->is_dry)
 		rmdir(path);
 	free(path);
 	if (!err && !edits->count)
 		puts("There is nothing to undo.");
 	else if (!err && !edits->is_dry && is_running_system(setup) && device_list(devices, NULL))
-		puts("The battery goes at the next boot.");
+		puts("The battery that runs now stays until the next boot.");
 	return err;
-}
-
-/* udev asks for this whenever a bus or a supply appears, so one that is not there is no fault. */
-static int start(struct setup *setup)
-{
-	struct plan plan = PLAN_EMPTY;
-	int found = plan_load(&plan, "");
-	char *path;
-
-	if (found <= 0 || plan.uses_overlay || runtime_is_live())
-		return min(found, 0);
-	path = format_text("/sys/class/power_supply/%s", plan.source);
-	found = plan.board ? scan_find_bus(&plan) >= 0 : !access(path, F_OK);
-	free(path);
-	return found ? runtime_start(&setup->edits, &plan) : 0;
 }
 
 static int refresh(struct setup *setup)
@@ -373,33 +415,44 @@ static int refresh(struct setup *setup)
 	int err = config_read(&config, setup->edits.root);
 
 	if (!err)
-		err = overlays_refresh(&setup->edits, &config);
+		err = edits_apply(&setup->edits, overlays_refresh(&setup->edits, &config));
 	config_release(&config);
 	return err;
+}
+
+static int set_up_or_take_back(struct setup *setup)
+{
+	int status = EXIT_FAILED;
+
+	if (!gauge_lines_read(&setup->lines, setup->edits.root)) {
+		setup->boot = setup->lines.config.directory;
+		if (setup->action != OPTION_UNDO)
+			status = set_up(setup);
+		else if (!take_back(setup))
+			status = EXIT_DONE;
+	}
+	gauge_lines_release(&setup->lines);
+	return status;
 }
 
 int setup_main(int argc, char **argv)
 {
 	struct setup setup = { PLAN_EMPTY, { .root = "" }, .may_ask = isatty(STDIN_FILENO) };
 	const struct known_board *board;
-	int status = EXIT_DONE;
 
 	parse_arguments(&argp, argc, argv, &setup);
-	setup.boot = boot_directory(setup.edits.root);
 	if (setup.action == OPTION_LIST) {
 		for (board = known_boards; board->name; board++)
 			printf("%-19s %s\n", board->name, board->title);
-	} else if (setup.action == OPTION_REFRESH) {
-		status = refresh(&setup) ? EXIT_FAILED : EXIT_DONE;
-	} else if (is_running_system(&setup) && !setup.edits.is_dry && geteuid()) {
-		note("setup needs root: run it with sudo");
-		status = EXIT_FAILED;
-	} else if (setup.action) {
-		if (setup.action == OPTION_UNDO ? take_back(&setup) : start(&setup))
-			status = EXIT_FAILED;
-	} else {
-		status = set_up(&setup);
+		return EXIT_DONE;
 	}
-	free(setup.boot);
-	return status;
+	if (setup.action == OPTION_REFRESH)
+		return refresh(&setup) ? EXIT_FAILED : EXIT_DONE;
+	if (is_running_system(&setup) && !setup.edits.is_dry && geteuid()) {
+		note("setup needs root: run it with sudo");
+		return EXIT_FAILED;
+	}
+	if (setup.action == OPTION_START)
+		return start_battery(setup.edits.is_dry) ? EXIT_FAILED : EXIT_DONE;
+	return set_up_or_take_back(&setup);
 }

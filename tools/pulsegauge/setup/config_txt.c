@@ -238,6 +238,26 @@ int config_read(struct config *config, const char *root)
 	return 0;
 }
 
+void config_replace(const struct config_line *line, char *text)
+{
+	free(line->row->replacement);
+	line->row->replacement = text;
+}
+
+char *config_file_text(const struct config_file *file)
+{
+	size_t size, i;
+	char *text;
+	FILE *out = text_stream(&text, &size);
+
+	if (file->has_byte_order_mark)
+		fputs(BYTE_ORDER_MARK, out);
+	for (i = 0; i < file->count; i++)
+		fputs(file->rows[i].replacement ?: file->rows[i].bytes, out);
+	fclose(out);
+	return text;
+}
+
 void config_release(struct config *config)
 {
 	struct config_file *file;

@@ -18,7 +18,7 @@
  * struct config_row - one line of one file
  * @bytes: as they are in the file, with the line end
  * @text: the same with no white space around it
- * @replacement: what config_write() puts in its place, if not NULL
+ * @replacement: what config_file_text() gives in its place, if not NULL
  */
 struct config_row {
 	char *bytes;
@@ -75,6 +75,12 @@ struct config {
 /* Returns -1 after a message. @config must be released in either case. */
 int config_read(struct config *config, const char *root);
 void config_release(struct config *config);
+
+/* Puts @text, which it frees, in the place of @line. */
+void config_replace(const struct config_line *line, char *text);
+
+/* The text of @file with the replacements so far. */
+char *config_file_text(const struct config_file *file);
 
 /* What follows "@key=" in @line, or NULL. */
 const char *config_line_value(const struct config_line *line, const char *key);

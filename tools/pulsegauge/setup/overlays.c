@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <arpa/inet.h>
 #include <dirent.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,6 +8,13 @@
 
 #define STEM		"pulsegauge-"
 #define NAME_LETTERS	"abcdefghijklmnopqrstuvwxyz0123456789-_"
+
+/* The flattened device tree: two fields of its header, and the tokens of its structure. */
+#define FDT_STRUCTURE_AT	8
+#define FDT_STRINGS_AT		12
+#define FDT_BEGIN_NODE		1
+#define FDT_PROPERTY		3
+#define FDT_END			9
 
 /* Returns what follows the name in @text, or NULL if @text does not begin with one. */
 static const char *parse_name(const char *text, char name[OVERLAY_NAME_MAX])
@@ -21,11 +29,11 @@ static const char *parse_name(const char *text, char name[OVERLAY_NAME_MAX])
 	return text + length;
 }
 
-bool overlay_named(const struct config_line *line, char name[OVERLAY_NAME_MAX])
+const char *overlay_named(const struct config_line *line, char name[OVERLAY_NAME_MAX])
 {
 	const char *value = config_line_value(line, "dtoverlay");
 
-	return value && line->boots && parse_name(value, name);
+	return value && line->boots ? parse_name(value, name) : NULL;
 }
 
 char *overlay_path(const char *prefix, const char *name)
@@ -50,6 +58,39 @@ int overlay_read_installed(struct content *content, const char *root, const char
 		free(path);
 	}
 	return err;
+}
+
+/* Beyond the end of the file, every word is the last token. */
+static u64 word_at(const struct content *overlay, u64 at)
+{
+	u32 word;
+
+	if (at + sizeof(word) > overlay->size)
+		return FDT_END;
+	memcpy(&word, overlay->bytes + at, sizeof(word));
+	return ntohl(word);
+}
+
+const char *overlay_property(const struct content *overlay, const char *name, size_t *size)
+{
+	u64 at = word_at(overlay, FDT_STRUCTURE_AT), token, length, name_at;
+
+	while ((token = word_at(overlay, at)) != FDT_END) {
+		at += 4;
+		length = token == FDT_BEGIN_NODE ? strlen(overlay->bytes + at) + 1 : 0;
+		if (token == FDT_PROPERTY) {
+			length = word_at(overlay, at);
+			name_at = word_at(overlay, FDT_STRINGS_AT) + word_at(overlay, at + 4);
+			at += 8;
+			if (name_at < overlay->size && at + length <= overlay->size &&
+			    !strcmp(overlay->bytes + name_at, name)) {
+				*size = length;
+				return overlay->bytes + at;
+			}
+		}
+		at += (length + 3) & ~3ULL;
+	}
+	return NULL;
 }
 
 /* An overlay of the owner's making has no installed one, and stays. */

@@ -7,16 +7,22 @@
 
 #define OVERLAY_NAME_MAX	64
 
-/* Whether @line loads one of these overlays in any boot. If so, @name receives its NAME. */
-bool overlay_named(const struct config_line *line, char name[OVERLAY_NAME_MAX]);
+/*
+ * If @line loads one of these overlays in any boot, puts its NAME in @name and returns the
+ * parameters that follow. Otherwise it returns NULL.
+ */
+const char *overlay_named(const struct config_line *line, char name[OVERLAY_NAME_MAX]);
 
 /* The path of the copy under one of a config's prefixes. */
 char *overlay_path(const char *prefix, const char *name);
 
-/* These return -1 after a message. @content stays empty if no such overlay is installed. */
+/* Returns -1 after a message. @content stays empty if no such overlay is installed. */
 int overlay_read_installed(struct content *content, const char *root, const char *name);
 
-/* Renews each copy that is there, and makes those that config.txt names. */
+/* The value of the first property called @name in a compiled @overlay, or NULL. */
+const char *overlay_property(const struct content *overlay, const char *name, size_t *size);
+
+/* Renews each copy that is there, and makes those that config.txt names. Returns 0 or -1. */
 int overlays_refresh(struct edits *edits, const struct config *config);
 
 #endif

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <errno.h>
 #include <jansson.h>
+#include <math.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -60,6 +62,62 @@ int plan_load(struct plan *plan, const char *root)
 	return result;
 }
 
+void plan_inherit(struct plan *plan, const struct plan *old)
+{
+	plan->chemistry = plan->chemistry < 0 ? old->chemistry : plan->chemistry;
+	plan->capacity_ah = plan->capacity_ah > 0 ? plan->capacity_ah : old->capacity_ah;
+	plan->stays_on |= old->stays_on;
+	if ((plan->board && plan->board != old->board) ||
+	    (*plan->source && strcmp(plan->source, old->source) != 0))
+		return;
+
+	plan->board = old->board;
+	memcpy(plan->source, old->source, sizeof(plan->source));
+	plan->bus = plan->bus < 0 ? old->bus : plan->bus;
+	plan->address = plan->address ?: old->address;
+	plan->cells = plan->cells ?: old->cells;
+	plan->channel = plan->channel ?: old->channel;
+	plan->full_v = plan->full_v > 0 ? plan->full_v : old->full_v;
+	plan->shunt_ohm = plan->shunt_ohm > 0 ? plan->shunt_ohm : old->shunt_ohm;
+	plan->is_reversed |= old->is_reversed;
+}
+
+static int check_voltage(const struct plan *plan, double voltage_v, enum pg_voltage_kind kind,
+			 const char *what, const char *remedy)
+{
+	const struct pg_chemistry_info *info = &pg_chemistries[plan->chemistry];
+	s64 low_uv, high_uv;
+
+	if (pg_voltage_suits(info, plan->cells, kind, to_integer(voltage_v * 1e6), &low_uv, &high_uv))
+		return 0;
+	return fail("the %s of %d %s cell%s in series must be %.3f to %.3f V, not %g V; %s, --chemistry or --cells",
+		    what, plan->cells, info->name, plan->cells > 1 ? "s" : "",
+		    (double)low_uv / 1e6, (double)high_uv / 1e6, voltage_v, remedy);
+}
+
+int plan_check(const struct plan *plan)
+{
+	s64 capacity_nc = to_integer(fmin(plan->capacity_ah, 1e3) * 1e6) * PG_UAH_NC;
+
+	/* The options have these limits too, but a file may have been written by hand. */
+	if (capacity_nc < PG_CAPACITY_MIN_NC || capacity_nc > PG_CAPACITY_MAX_NC)
+		return fail("the driver takes no capacity of %g Ah; give --capacity", plan->capacity_ah);
+	if (plan->cells > PG_CELLS_MAX)
+		return fail("the driver takes no more than %d cells; give --cells", PG_CELLS_MAX);
+	if (plan->shunt_ohm < 0 || plan->shunt_ohm * 1e6 > UINT32_MAX)
+		return fail("the driver takes no shunt of %g Ohm; give --shunt", plan->shunt_ohm);
+	if (plan->board && (plan->address < PLAN_ADDRESS_FIRST || plan->address > PLAN_ADDRESS_LAST))
+		return fail("%#x is no I2C address; give --address", plan->address);
+	if (plan->channel < 0 || max(plan->channel, plan->overlay.input_channel) > PLAN_CHANNELS ||
+	    (plan->channel && plan->channel == plan->overlay.input_channel))
+		return fail("the battery and the input each need a channel of their own, from 1 to %d; correct --channel, or input_channel in config.txt",
+			    PLAN_CHANNELS);
+	if (check_voltage(plan, plan->full_v, PG_VOLTAGE_OF_CHARGE, "charge voltage", "correct --full"))
+		return -1;
+	return check_voltage(plan, plan->overlay.cutoff_v, PG_VOLTAGE_OF_EMPTY, "cut-off",
+			     "correct cutoff in config.txt");
+}
+
 char *plan_as_json(const struct plan *plan)
 {
 	json_t *json = json_pack("{s:i, s:s, s:s, s:i, s:o, s:i, s:s, s:f, s:i, s:f, s:f, s:i, s:b, s:b, s:b}",
@@ -83,6 +141,7 @@ char *plan_as_json(const struct plan *plan)
 /* Prints what the owner has said, either as an overlay's parameters or as properties. */
 static void print_choices(FILE *out, const struct plan *plan, bool as_overlay)
 {
+	double shunt_ohm = as_overlay && plan->overlay.omits_shunt ? 0 : plan->shunt_ohm;
 	const struct {
 		const char *parameter;
 		const char *property;
@@ -92,8 +151,10 @@ static void print_choices(FILE *out, const struct plan *plan, bool as_overlay)
 		{ "capacity", "pulsegauge,capacity-microamp-hours", to_integer(plan->capacity_ah * 1e6) },
 		{ "cells", "pulsegauge,cells-in-series", plan->cells },
 		{ "full", "pulsegauge,full-microvolt", to_integer(plan->full_v * 1e6) },
-		{ "shunt", "shunt-resistor-micro-ohms", to_integer(plan->shunt_ohm * 1e6) },
+		{ "cutoff", "pulsegauge,cutoff-microvolt", to_integer(plan->overlay.cutoff_v * 1e6) },
+		{ "shunt", "shunt-resistor-micro-ohms", to_integer(shunt_ohm * 1e6) },
 		{ "channel", "pulsegauge,channel", plan->channel },
+		{ "input_channel", "pulsegauge,input-channel", plan->overlay.input_channel },
 		{ "reversed", "pulsegauge,discharge-positive", plan->is_reversed, true },
 		{ "poweroff", "pulsegauge,power-off-when-empty", !plan->stays_on, true },
 	};
@@ -136,7 +197,7 @@ char *plan_as_overlay(const struct plan *plan)
 	size_t size;
 	FILE *out = text_stream(&text, &size);
 
-	fprintf(out, "dtoverlay=pulsegauge-%s\n", plan->board->name);
+	fprintf(out, "dtoverlay=pulsegauge-%s%s\n", plan->board->name, plan->overlay.others);
 	if (plan->address != plan->board->address)
 		fprintf(out, "dtparam=addr=%#x\n", plan->address);
 	print_choices(out, plan, true);

@@ -7,6 +7,27 @@
 
 #define PLAN_DIRECTORY	"/etc/pulsegauge"
 #define PLAN_TEXT_MAX	64
+#define PLAN_CHANNELS	3
+
+#define PLAN_ADDRESS_FIRST	0x03
+#define PLAN_ADDRESS_LAST	0x77
+
+/* With an overlay's name before them, these still fit in the 98 characters of a line. */
+#define PLAN_OTHERS_MAX	56
+
+/**
+ * struct plan_overlay - parameters that an owner has written by hand, and setup has no option for
+ * @cutoff_v: the voltage at which the battery counts as empty
+ * @input_channel: of an INA3221
+ * @omits_shunt: no shunt was given, so the overlay's own is to stand
+ * @others: the rest as they were written, with a comma before each
+ */
+struct plan_overlay {
+	double cutoff_v;
+	int input_channel;
+	bool omits_shunt;
+	char others[PLAN_OTHERS_MAX];
+};
 
 /**
  * struct plan - one gauge; what is not known yet is 0, empty, or -1 where 0 is a value
@@ -24,6 +45,7 @@
  * @is_reversed: a bare monitor reads a discharge as positive
  * @stays_on: the driver is not to shut the board down
  * @uses_overlay: a Raspberry Pi's firmware makes the gauge at each boot
+ * @overlay: what only an overlay is told; config.txt keeps this, and setup.json does not
  */
 struct plan {
 	const struct known_board *board;
@@ -40,6 +62,7 @@ struct plan {
 	int is_reversed;
 	int stays_on;
 	int uses_overlay;
+	struct plan_overlay overlay;
 };
 
 #define PLAN_EMPTY	((struct plan) { .bus = -1, .chemistry = -1 })
@@ -49,6 +72,12 @@ bool plan_is_supply_name(const char *name);
 
 /* Returns 1 with the plan that is kept under @root, 0 if there is none, or -1 after a message. */
 int plan_load(struct plan *plan, const char *root);
+
+/* Fills what @plan leaves open from @old. For another board, only the cell's answers hold. */
+void plan_inherit(struct plan *plan, const struct plan *old);
+
+/* Returns -1 after a message if the driver would refuse the description of a complete @plan. */
+int plan_check(const struct plan *plan);
 
 /* These three give the text of the kept file, of configfs's properties, and of config.txt. */
 char *plan_as_json(const struct plan *plan);

@@ -8,6 +8,11 @@
 #include "store/profile_text.h"
 
 #define ANSWER_MAX	80
+#define CAPACITY_MAX_AH	((double)(PG_CAPACITY_MAX_NC / PG_UAH_NC) / 1e6)
+
+/* The largest that are usual: on a board or of small cells, and in a bank behind a shunt. */
+#define USUAL_PACK_AH	50
+#define USUAL_BANK_AH	350
 
 /* Returns NULL once the input has ended. */
 static char *ask(const char *question, char *answer)
@@ -88,15 +93,52 @@ static int ask_chemistry(struct plan *plan, bool may_ask)
 	return plan->chemistry < 0 ? fail("give --chemistry: " CHEMISTRY_NAMES) : 0;
 }
 
-int questions_complete(struct plan *plan, bool may_ask)
+static bool is_usual_in_ah(const struct plan *plan, double number)
+{
+	bool may_be_bank = (!plan->board || plan->board->is_bare || !plan->board->cells) &&
+			   (plan->chemistry == PG_LEAD_ACID || plan->chemistry == PG_LIFEPO4);
+
+	return number <= (may_be_bank ? USUAL_BANK_AH : USUAL_PACK_AH);
+}
+
+/* A number with no unit is in Ah, but a label gives mAh, so a large one is in doubt. */
+static int ask_capacity(struct plan *plan, double bare, bool may_ask)
+{
+	const char *question = "What is the capacity, as in 2600mAh? Add up cells in parallel, but not in series.";
+	char line[ANSWER_MAX], doubt[2 * ANSWER_MAX], *answer;
+	double value;
+
+	while (bare <= 0 || !is_usual_in_ah(plan, bare)) {
+		if (bare > 0) {
+			snprintf(doubt, sizeof(doubt), bare > CAPACITY_MAX_AH ?
+				 "%g needs its unit, as in %gmAh; %gAh would be too much. What is the capacity?" :
+				 "%g needs its unit. Is the capacity %gmAh or %gAh?", bare, bare, bare);
+			question = doubt;
+		}
+		answer = may_ask ? ask(question, line) : NULL;
+		if (!answer)
+			return fail("give --capacity. %s", question);
+		if (parse_number(answer, &bare) && bare >= 1e-6)
+			continue;
+		bare = 0;
+		if (parse_quantity(answer, "Ah", &value) && value >= 1e-6 && value <= CAPACITY_MAX_AH) {
+			plan->capacity_ah = value;
+			return 0;
+		}
+		printf("That must be a figure from 1uAh to %gAh.\n", CAPACITY_MAX_AH);
+	}
+	plan->capacity_ah = bare;
+	return 0;
+}
+
+int questions_complete(struct plan *plan, double bare_capacity, bool may_ask)
 {
 	const struct known_board *board = plan->board;
 
 	if (plan->chemistry < 0 && ask_chemistry(plan, may_ask))
 		return -1;
-	if (plan->capacity_ah == 0 &&
-	    ask_quantity("What is the capacity, as in 2600mAh? Add up cells in parallel, but not in series.",
-			 "--capacity", "Ah", 1e-6, 500, may_ask, &plan->capacity_ah))
+	if ((bare_capacity > 0 || plan->capacity_ah == 0) &&
+	    ask_capacity(plan, bare_capacity, may_ask))
 		return -1;
 
 	plan->cells = plan->cells ?: board ? board->cells : 1;
@@ -113,8 +155,8 @@ int questions_complete(struct plan *plan, bool may_ask)
 			 "--shunt", "Ohm", 1e-6, 4000, may_ask, &plan->shunt_ohm))
 		return -1;
 	if (!plan->channel && !strcmp(board->chip, "ina3221"))
-		return ask_count("Which channel is the battery on?", "--channel", 3, may_ask,
-				 &plan->channel);
+		return ask_count("Which channel is the battery on?", "--channel", PLAN_CHANNELS,
+				 may_ask, &plan->channel);
 	return 0;
 }
 
@@ -123,4 +165,13 @@ bool questions_confirm(void)
 	char line[ANSWER_MAX], *answer = ask("Go on? [Y/n]", line);
 
 	return answer && (!*answer || *answer == 'y' || *answer == 'Y');
+}
+
+bool questions_agree(const char *question)
+{
+	char line[ANSWER_MAX], *answer;
+
+	printf("%s ", question);
+	answer = ask("[y/N]", line);
+	return answer && is_one_of(answer, "y yes");
 }
