@@ -70,6 +70,9 @@ ssize_t file_read(const char *path, void *bytes, size_t room);
 /* Runs a program with no shell, and waits for it. Returns 0 if it succeeded, or else -1. */
 int run_program(const char *const *arguments);
 
+/* The same with up to @room bytes of its output, and none of its messages. Returns how many, or -1. */
+ssize_t read_program(const char *const *arguments, void *bytes, size_t room);
+
 /* The driver's last message in the kernel's log that has @key before it, or NULL. */
 char *kernel_last_message(const char *key);
 

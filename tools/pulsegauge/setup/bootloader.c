@@ -37,8 +37,8 @@ static const struct need {
 };
 
 #define for_each_setting(setting, need) \
-	for (setting = (need)->settings; \
-	     setting < (need)->settings + SETTINGS_MAX && setting->name; setting++)
+	for ((setting) = (need)->settings; \
+	     (setting) < (need)->settings + SETTINGS_MAX && (setting)->name; (setting)++)
 
 /* A card may go into any model, and a running system that is no known Pi needs nothing. */
 static const struct need *find_need(const struct known_board *board, const char *root)
@@ -57,14 +57,10 @@ static const struct need *find_need(const struct known_board *board, const char 
 /* Settings that are cut off or empty must never be written back, so they count as unknown. */
 static bool read_settings(char text[TEXT_MAX])
 {
-	FILE *program = popen(PROGRAM " 2>/dev/null", "re");
-	size_t size;
+	ssize_t size = read_program((const char *[]) { PROGRAM, NULL }, text, TEXT_MAX - 1);
 
-	if (!program)
-		return false;
-	size = fread(text, 1, TEXT_MAX - 1, program);
-	text[size] = '\0';
-	return !pclose(program) && size < TEXT_MAX - 1 && strchr(text, '=');
+	text[max_t(ssize_t, size, 0)] = '\0';
+	return size < TEXT_MAX - 1 && strchr(text, '=');
 }
 
 static const char *next_line(const char *line)
@@ -227,7 +223,7 @@ static int apply_settings(const char *old, const struct need *need)
 		return err;
 	if (run_program((const char *[]) { PROGRAM, "--apply", APPLIED, NULL })) {
 		unlink(APPLIED);
-		return fail(PROGRAM " has failed; run setup again, and leave the bootloader as it is");
+		return fail(PROGRAM " has failed; see its message above, or run setup without changing the bootloader");
 	}
 	puts("The bootloader takes this up at the next boot. 'pulsegauge setup --undo' leaves it so.");
 	return 0;

@@ -66,7 +66,7 @@ struct config {
 };
 
 #define config_for_each(line, config) \
-	for (line = (config)->lines; line && line < (config)->lines + (config)->count; line++)
+	for ((line) = (config)->lines; (line) && (line) < (config)->lines + (config)->count; (line)++)
 
 /* Says what is wrong with a line, and evaluates to -1. */
 #define config_fail(line, ...) \

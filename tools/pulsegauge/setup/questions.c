@@ -8,7 +8,7 @@
 #include "store/profile_text.h"
 
 #define ANSWER_MAX	80
-#define CAPACITY_MAX_AH	((double)(PG_CAPACITY_MAX_NC / PG_UAH_NC) / 1e6)
+#define CAPACITY_MAX_AH	((double)PG_CAPACITY_MAX_NC / (double)PG_UAH_NC / 1e6)
 
 /* The largest that are usual: on a board or of small cells, and in a bank behind a shunt. */
 #define USUAL_PACK_AH	50

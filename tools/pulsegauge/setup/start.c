@@ -20,7 +20,7 @@ static int stand_in_for_overlay(struct edits *edits, const struct gauge_lines *l
 	struct plan plan = PLAN_EMPTY;
 	int found = gauge_lines_answers(lines, &plan);
 
-	if (found <= 0 || plan.board != kept->board)
+	if (found < 0 || !plan.board || plan.board != kept->board)
 		return min(found, 0);
 	note("the firmware has not loaded the overlay pulsegauge-%s", plan.board->name);
 	/* A boot partition that cannot be written is no reason to go without a battery. */
