@@ -65,10 +65,14 @@ failed_run_leaves_the_battery_and_the_files() {
 
 	udevadm settle
 	put capacity_alert_min 17
+	sleep 600
+	udevadm settle
+	rm -f "$STORE/$NAME/state"
 	has_text "$(setup --board pijuice | tr '\n' ' ')" 'no PiJuice answers.*runs as it did before'
 	udevadm settle
 	is charge_full_design 2000000
 	is capacity_alert_min 17
+	[ -s "$STORE/$NAME/state" ] || fail "what the gauge had learned was not saved"
 	same "the files" "$(files)" "$before"
 }
 
