@@ -18,6 +18,11 @@ char *plan_path(const char *root)
 	return format_text("%s" PLAN_DIRECTORY "/setup.json", root);
 }
 
+int plan_node_address(const struct plan *plan)
+{
+	return plan->board && plan->board->node_address ? plan->board->node_address : plan->address;
+}
+
 bool plan_is_supply_name(const char *name)
 {
 	return *name && strlen(name) < PLAN_TEXT_MAX && !strpbrk(name, "/\"\n");
