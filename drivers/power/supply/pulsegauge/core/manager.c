@@ -11,8 +11,8 @@
 /* An outage shows within 10 s, and a voltage below the cut-off is Critical within 15. */
 #define STEADY_POLL_US		(5 * PG_SECOND_US)
 #define STEADY_DRAIN_POLL_US	(6 * PG_SECOND_US)
-/* Even a board that is read seldom confirms a change this soon. */
-#define DECIDING_POLL_US	(15 * PG_SECOND_US)
+/* Even a board that is read seldom confirms a charge this soon. */
+#define CONFIRM_CHARGE_US	(15 * PG_SECOND_US)
 #define LOW_POLL_US		(4 * PG_SECOND_US)
 #define LOW_PCT			PG_FIX(5)
 #define EARLY_US		10000
@@ -307,9 +307,10 @@ static s64 interval_us(const struct pg_manager *manager)
 	s64 next_us = is_deciding || !pg_gauge_is_quiet(gauge) ? gauge->settings.poll_us :
 		      quiet_interval_us(manager);
 
-	if (is_deciding)
-		next_us = min(next_us, DECIDING_POLL_US);
-	else if (pg_counter_is_intermittent(&manager->counter) && !manager->config.gauge.poll_us)
+	if (manager->status.pending == PG_STATUS_CHARGING && is_deciding)
+		next_us = min(next_us, CONFIRM_CHARGE_US);
+	if (pg_counter_is_intermittent(&manager->counter) && !manager->config.gauge.poll_us &&
+	    !is_deciding)
 		next_us = intermittent_interval_us(manager);
 	return min3(next_us, pg_charger_interval_us(&manager->charger),
 		    pg_supervisor_interval_us(&manager->supervisor));
