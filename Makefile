@@ -28,7 +28,7 @@ overlays:
 	@$(call need,dtc,device-tree-compiler)
 	@$(SUBMAKE) -s $(OVERLAYS)
 
-build/overlays/%.dtbo: %.dtso $(wildcard dt-bindings/overlays/*.dtsi)
+build/overlays/%.dtbo: %.dtso $(wildcard dt-bindings/overlays/*.dtsi dt-bindings/overlays/ups/*lite*)
 	@mkdir -p $(@D)
 	dtc -@ -q -I dts -O dtb -o $@ $<
 

@@ -122,7 +122,9 @@ second_run_changes_nothing_and_a_boot_needs_no_answers() {
 	ln -sf /bin/busybox /tmp/pisugar-server/sleep
 	/tmp/pisugar-server/sleep 100 &
 	sleep 1
-	has_text "$(setup)" 'Warning: .*pisugar-server'
+	said=$(setup | tr '\n' ' ')
+	has_text "$said" 'Warning: .*pisugar-server.*You lose the clean shutdown by its power button.*Will now'
+	has_text "$said" 'can start the system when mains returns.*Now: [67][0-9] %, Discharging, at 3\.[0-9]+ V. Next:'
 	kill $!
 	instance=$(ls -id "$BATTERY/gauge")
 	has_text "$(pulsegauge setup)" 'set up already'

@@ -5,6 +5,7 @@
 
 #include "command.h"
 #include "device.h"
+#include "setup/abilities.h"
 #include "setup/boot.h"
 #include "setup/bootloader.h"
 #include "setup/questions.h"
@@ -324,7 +325,8 @@ static bool needs_boot(const struct setup *setup)
 
 static int carry_out(struct setup *setup)
 {
-	bool waits_for_boot = needs_boot(setup);
+	bool waits_for_boot = needs_boot(setup), is_live;
+	int status = EXIT_DONE;
 
 	if (change_all(setup, !waits_for_boot))
 		return EXIT_FAILED;
@@ -333,11 +335,16 @@ static int carry_out(struct setup *setup)
 		puts("Everything is set up already.");
 	else if (waits_for_boot && !setup->edits.is_dry)
 		puts("This takes effect at the next boot.");
-	if (setup->edits.is_dry || (waits_for_boot && setup->edits.count) ||
-	    !is_running_system(setup))
+	if (setup->edits.is_dry)
 		return EXIT_DONE;
-	run_program((const char *[]) { "udevadm", "settle", NULL });
-	return doctor_main(2, (char *[]) { "pulsegauge doctor", "--quick", NULL });
+
+	is_live = is_running_system(setup) && !(waits_for_boot && setup->edits.count);
+	if (is_live) {
+		run_program((const char *[]) { "udevadm", "settle", NULL });
+		status = doctor_main(2, (char *[]) { "pulsegauge doctor", "--quick", NULL });
+	}
+	abilities_print_summary(&setup->plan, is_live);
+	return status;
 }
 
 static void offer_bootloader(struct setup *setup)
@@ -373,6 +380,7 @@ static int set_up(struct setup *setup)
 	       plan->capacity_ah * 1e3, plan->stays_on ? "Only upower would" : "The driver will");
 	if (is_running_system(setup))
 		scan_daemons(plan->board);
+	abilities_print_loss(plan);
 	offer_bootloader(setup);
 	if (setup->may_ask && !setup->edits.is_dry && !questions_confirm())
 		return EXIT_FAILED;

@@ -179,17 +179,23 @@ static void print_choices(FILE *out, const struct plan *plan, bool as_overlay)
 }
 
 /* psutil and the Raspberry Pi's panel take either name, and BAT0 before any other battery. */
+const char *plan_supply_name(const struct plan *plan)
+{
+	return plan->board ? "battery" : "BAT0";
+}
+
 char *plan_as_properties(const struct plan *plan)
 {
 	char *text;
 	size_t size;
 	FILE *out = text_stream(&text, &size);
 
+	fprintf(out, "label=\"%s\"\n", plan_supply_name(plan));
 	if (plan->board)
-		fprintf(out, "compatible=\"pulsegauge,%s-gauge\"\nlabel=\"battery\"\n%s",
-			plan->board->chip, plan->board->properties ?: "");
+		fprintf(out, "compatible=\"pulsegauge,%s-gauge\"\n%s", plan->board->chip,
+			plan->board->properties ?: "");
 	else
-		fprintf(out, "label=\"BAT0\"\npulsegauge,source-name=\"%s\"\n", plan->source);
+		fprintf(out, "pulsegauge,source-name=\"%s\"\n", plan->source);
 	print_choices(out, plan, false);
 	fclose(out);
 	return text;

@@ -84,6 +84,9 @@ char *plan_as_json(const struct plan *plan);
 char *plan_as_properties(const struct plan *plan);
 char *plan_as_overlay(const struct plan *plan);
 
+/* The battery's name in /sys/class/power_supply. */
+const char *plan_supply_name(const struct plan *plan);
+
 /* The address that the gauge's device claims on the bus. */
 int plan_node_address(const struct plan *plan);
 

@@ -169,7 +169,7 @@ int runtime_stop(struct edits *edits)
 
 bool runtime_tree_has_gauge(const struct plan *plan)
 {
-	char *path = format_text(I2C_DEVICE "/of_node/compatible", plan->bus, plan->address);
+	char *path = format_text(I2C_DEVICE "/of_node/compatible", plan->bus, plan_node_address(plan));
 	bool is_there = file_begins_with(path, "pulsegauge,");
 
 	free(path);
@@ -178,7 +178,7 @@ bool runtime_tree_has_gauge(const struct plan *plan)
 
 int runtime_probe_tree_gauge(const struct plan *plan)
 {
-	char *device = format_text(I2C_DEVICE, plan->bus, plan->address);
+	char *device = format_text(I2C_DEVICE, plan->bus, plan_node_address(plan));
 	char *driver = format_text("%s/driver", device);
 	char *module = format_text("%s", driver_of(plan));
 	int err = 0;
