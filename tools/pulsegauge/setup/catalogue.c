@@ -25,7 +25,6 @@
 #define PISUGAR		.properties = CUTOFF(3100000), .daemons = "pisugar-server pisugar-poweroff"
 /* A PCA9548 at the same address takes any byte as a choice of its channels. */
 #define PISUGAR_2	0x75, 1, .is_not_read = true, PISUGAR,					\
-	.condition = "After a cut you have to start it by hand.",			\
 	.loss = "the actions of its small button, and its clock's sync and wake-up alarm"
 #define UPS_LITE(name)	.daemons = "UPS_Lite",							\
 	.condition = "It sees mains only if you bridge its two pads and set it up as " name "-pads."
