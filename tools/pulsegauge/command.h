@@ -21,6 +21,7 @@ int replay_main(int argc, char **argv);
 int report_main(int argc, char **argv);
 int restore_main(int argc, char **argv);
 int save_main(int argc, char **argv);
+int set_main(int argc, char **argv);
 int setup_main(int argc, char **argv);
 int simulate_main(int argc, char **argv);
 int status_main(int argc, char **argv);

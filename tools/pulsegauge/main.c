@@ -14,6 +14,7 @@ static const struct {
 } commands[] = {
 	{ "setup", setup_main, "find the board and make it a battery of the system" },
 	{ "status", status_main, "show each battery's state" },
+	{ "set", set_main, "show or change the shutdown level, the charge limit and the restart" },
 	{ "monitor", monitor_main, "print a line at each change" },
 	{ "log", log_main, "record a battery's readings as a clean log" },
 	{ "calibrate", calibrate_main, "measure the battery, or a sensor's errors" },

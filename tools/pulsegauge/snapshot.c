@@ -17,6 +17,7 @@ static const struct {
 	{ "capacity_margin_percent", "capacity_error_margin", 1 },
 	{ "shutdown_percent", "capacity_alert_min", 1 },
 	{ "power_off_when_empty", "gauge/power_off_when_empty", 1 },
+	{ "restart_after_outage", "gauge/restart_after_outage", 1 },
 	{ "soc_percent", "gauge/soc_ppm", 1e-4 },
 	{ "margin_percent", "gauge/soc_margin_ppm", 1e-4 },
 	{ "method", "gauge/method" },

@@ -6,8 +6,9 @@
 #include <unistd.h>
 
 #include "doctor.h"
+#include "settings.h"
+#include "snapshot.h"
 #include "store/files.h"
-#include "store/medium.h"
 
 #define UNITS			"/etc/systemd/system/"
 #define POWER_OFF_REMEDY	"Add 'poweroff' to the overlay's line in config.txt, or pulsegauge,power-off-when-empty to the node, and reboot"
@@ -68,15 +69,33 @@ static void examine_shutdown(json_t *findings, const struct device *device)
 		finding_add(findings, false, "shutdown-until-reboot",
 			    format_text("%s: upower will shut the board down at empty for now, but nothing starts it at boot",
 					name), format_text(POWER_OFF_REMEDY));
+
+	/* upower goes by its own percentage, and not by the level that the driver reports. */
+	if (!powers_off && percent > 0)
+		finding_add(findings, false, "shutdown-level-unused",
+			    format_text("%s: shutdown-at is %.0f %%, but neither the driver nor upower will shut the board down there",
+					name, percent), format_text(POWER_OFF_REMEDY));
+}
+
+static void note_setting(json_t *findings, const struct device *device, enum setting_id id)
+{
+	json_t *snapshot = snapshot_take(device);
+	char *effect = setting_effect(snapshot, id);
+
+	finding_add(findings, false, owner_settings[id].name,
+		    format_text("%s: %s", device->name, effect), NULL);
+	free(effect);
+	json_decref(snapshot);
 }
 
 void examine_services(json_t *findings, const struct device *device)
 {
-	char *directory = store_path(device, STORE_LASTING, "");
-	enum medium medium = medium_of(directory);
+	enum medium medium = store_medium(device);
 
-	free(directory);
 	examine_shutdown(findings, device);
+	note_setting(findings, device, SETTING_CHARGE_LIMIT);
+	if (device_has(device, owner_settings[SETTING_RESTART].attribute))
+		note_setting(findings, device, SETTING_RESTART);
 	if (medium != MEDIUM_LASTING)
 		finding_add(findings, false, "store-not-kept",
 			    format_text("%s: " STORE_LASTING " is %s, so what the gauge learns is lost at each boot",

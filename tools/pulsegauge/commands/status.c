@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "command.h"
+#include "settings.h"
 #include "snapshot.h"
 #include "wear.h"
 
@@ -63,17 +64,34 @@ static void print_learning(const json_t *snapshot)
 		puts("                So would 'pulsegauge calibrate --drawn AMPS', which also measures its health.");
 }
 
-static void print_extras(const json_t *snapshot)
+static void print_effect(const json_t *snapshot, const char *heading, enum setting_id id)
 {
-	char text[DEVICE_TEXT_MAX];
+	char *effect = setting_effect(snapshot, id);
 
+	printf("  %-13s %s\n", heading, effect);
+	free(effect);
+}
+
+static void print_settings(const json_t *snapshot)
+{
 	if (NUMBER("shutdown_percent") > 0)
 		printf("  Shutdown:     at %.0f %%%s\n", NUMBER("shutdown_percent"),
 		       NUMBER("power_off_when_empty") > 0 ? "" :
 		       ", if a service acts on the Critical level");
+	else
+		printf("  Shutdown:     at empty%s\n", NUMBER("power_off_when_empty") > 0 ? "" :
+		       ", if upower or another service does it");
+	if (!isnan(NUMBER("restart_after_outage")))
+		print_effect(snapshot, "Restart:", SETTING_RESTART);
+	print_effect(snapshot, "Charge limit:", SETTING_CHARGE_LIMIT);
 	if (*TEXT("charge_behaviour"))
-		printf("  Charging:     %s, from %.0f to %.0f %%\n", TEXT("charge_behaviour"),
-		       NUMBER("start_threshold_percent"), NUMBER("end_threshold_percent"));
+		printf("  Charging:     %s\n", TEXT("charge_behaviour"));
+}
+
+static void print_extras(const json_t *snapshot)
+{
+	char text[DEVICE_TEXT_MAX];
+
 	if (!isnan(NUMBER("sleep_current_a")))
 		printf("  Counter:      %s, on %.2f %% of the time; %g mA asleep, %g mC a wake-up\n",
 		       TEXT("count_state"), NUMBER("count_duty_percent"),
@@ -105,6 +123,7 @@ static void print_snapshot(const json_t *snapshot)
 	print_health(snapshot);
 	printf("  Profile:      %s, %s\n", TEXT("chemistry"), TEXT("profile"));
 	print_learning(snapshot);
+	print_settings(snapshot);
 	print_extras(snapshot);
 }
 

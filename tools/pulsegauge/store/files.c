@@ -16,6 +16,15 @@ char *store_path(const struct device *device, const char *place, const char *fil
 	return format_text("%s/%s/%s", place, device->name, file);
 }
 
+enum medium store_medium(const struct device *device)
+{
+	char *directory = store_path(device, STORE_LASTING, "");
+	enum medium medium = medium_of(directory);
+
+	free(directory);
+	return medium;
+}
+
 int store_lock(const struct device *device)
 {
 	char *lasting = store_path(device, STORE_LASTING, "");

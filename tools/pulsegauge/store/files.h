@@ -10,12 +10,16 @@
 #include <jansson.h>
 
 #include "device.h"
+#include "medium.h"
 
 #define STORE_LASTING	"/var/lib/pulsegauge"
 #define STORE_RUNNING	"/run/pulsegauge"
 
 /* The path of a battery's @file under @place, to be freed. */
 char *store_path(const struct device *device, const char *place, const char *file);
+
+/* What a battery's files under STORE_LASTING are kept on. */
+enum medium store_medium(const struct device *device);
 
 /* Those below that return an int return -1 after printing an error. */
 

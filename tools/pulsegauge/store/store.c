@@ -32,7 +32,7 @@ static const char *const settings[] = {
 	"gauge/pulse_current_na", "gauge/pulse_budget_na", "gauge/count_budget_ppm",
 	"gauge/reserve_ppm", "gauge/charge_law", "capacity_alert_min", "constant_charge_voltage",
 	"constant_charge_current", "charge_control_start_threshold", "charge_control_end_threshold",
-	"gauge/learned_cutoff_uv",
+	"gauge/learned_cutoff_uv", "gauge/restart_after_outage",
 };
 
 static const char *const charge_settings[] = {
@@ -370,6 +370,15 @@ int store_borrow_charger(const struct device *device)
 	}
 	json_decref(backup);
 	return lock;
+}
+
+bool store_charger_is_borrowed(const struct device *device)
+{
+	int lock = try_charger_lock(device);
+
+	if (lock >= 0)
+		close(lock);
+	return lock < 0;
 }
 
 int store_return_charger(const struct device *device)

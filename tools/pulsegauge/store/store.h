@@ -8,6 +8,9 @@
 /* Whether the profile on flash is left unused because it was fitted with a wrong shunt. */
 bool store_profile_is_stale(const struct device *device);
 
+/* Whether a running calibration has taken over the charge settings. This needs root. */
+bool store_charger_is_borrowed(const struct device *device);
+
 /* All that follow return -1 after a message. */
 
 /*
