@@ -48,7 +48,7 @@ static const struct argp argp = {
 		{ "quick", OPTION_QUICK, NULL, 0,
 		  "Leave out the step in the load, which takes half a minute" },
 		{ "report", OPTION_REPORT, NULL, 0,
-		  "Also print the system and its readings, to paste where a board is confirmed" },
+		  "Also print the system, its settings, readings and kernel log, to paste where you ask for help" },
 		{ "root", OPTION_ROOT, "DIRECTORY", 0,
 		  "Examine only the installation on a mounted card" },
 		{}
@@ -107,7 +107,7 @@ int doctor_main(int argc, char **argv)
 
 	parse_arguments(&argp, argc, argv, &args);
 	if (args.report && !args.common.json)
-		print_report();
+		print_report(args.root ?: "");
 	findings = json_array();
 	err = examine_all(&args, findings);
 	json_array_foreach(findings, i, finding) {

@@ -19,14 +19,14 @@ void examine_installation(json_t *findings, const char *root);
 /* Finds out why a node of the running system's device tree has no battery. */
 void examine_binding(json_t *findings, int batteries);
 
-/* Checks that something shuts the board down when @device is empty, and that its files persist. */
+/* Checks who shuts the board down and that @device's files persist, and notes its settings. */
 void examine_services(json_t *findings, const struct device *device);
 
 /* Checks the battery itself. With @step, it also applies @load_command; see test_load.h. */
 void examine_battery(json_t *findings, const struct device *device, bool step,
 		     const char *load_command);
 
-/* Prints the system and each battery, for an owner to paste. */
-void print_report(void);
+/* Prints the system under @root, for an owner to paste. The running one has an empty @root. */
+void print_report(const char *root);
 
 #endif
