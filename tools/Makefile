@@ -4,7 +4,8 @@
 TOP := $(abspath $(dir $(lastword $(MAKEFILE_LIST)))/..)
 OUT ?= $(TOP)/build
 DRIVER := drivers/power/supply/pulsegauge
-VERSION := 0.1.0
+VERSION := $(shell sh $(TOP)/tools/version)
+RELEASE := $(firstword $(subst +, ,$(VERSION)))
 
 PREFIX ?= /usr/local
 UDEV_RULES ?= $(PREFIX)/lib/udev/rules.d
@@ -49,6 +50,15 @@ endef
 $(OUT)/pulsegauge: $(TOOL_OBJECTS) $(CORE_OBJECTS) $(SIM_OBJECTS)
 	$(link)
 
+# The objects that hold the version are built again when it changes.
+$(call objects,tools/pulsegauge/main.c tools/pulsegauge/commands/doctor_report.c): \
+	$(OUT)/obj/version-$(VERSION)
+
+$(OUT)/obj/version-$(VERSION):
+	@mkdir -p $(@D)
+	@rm -f $(@D)/version-*
+	@touch $@
+
 check-libraries:
 	@for pair in $(NEEDED); do \
 		echo | $(CC) $(PG_CPPFLAGS) $(CPPFLAGS) -include $${pair%:*} -E - >/dev/null 2>&1 || \
@@ -70,6 +80,7 @@ install-tools:
 	$(call configure,pulsegauge-start.service,$(SYSTEMD_UNITS))
 	install -D -m 644 $(TOP)/tools/pulsegauge/pulsegauge.1 \
 		$(DESTDIR)$(PREFIX)/share/man/man1/pulsegauge.1
+	sed -i 's/@VERSION@/$(RELEASE)/' $(DESTDIR)$(PREFIX)/share/man/man1/pulsegauge.1
 	install -D -m 644 $(TOP)/tools/pulsegauge/completion.bash \
 		$(DESTDIR)$(PREFIX)/share/bash-completion/completions/pulsegauge
 
