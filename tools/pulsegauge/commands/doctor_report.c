@@ -11,7 +11,7 @@
 
 #include "doctor.h"
 #include "settings.h"
-#include "setup/boot.h"
+#include "setup/config_txt.h"
 #include "setup/plan.h"
 #include "snapshot.h"
 #include "store/files.h"
@@ -38,22 +38,22 @@ static bool starts_with(const char *text, const char *start)
 }
 
 /* Prints setup's block and any line that names an overlay of ours. Returns how many lines. */
-static int print_our_lines(char *config)
+static int print_our_lines(const struct config *config)
 {
+	const struct config_line *line;
 	bool is_in_block = false;
 	int count = 0;
 
-	while (config) {
-		char *line = trim(strsep(&config, "\n"));
-		bool is_mark = starts_with(line, BLOCK_MARK);
-
+	config_for_each(line, config) {
+		const char *text = line->row->text;
+		bool is_mark = starts_with(text, BLOCK_MARK);
 		/* Any other comment is the owner's, and may be personal. */
+		int length = (int)strcspn(text, is_mark ? "" : "#");
+
 		if (is_mark)
-			is_in_block = starts_with(line, BLOCK_MARK "begin");
-		else
-			line[strcspn(line, "#")] = '\0';
-		if (is_mark || (is_in_block && *line) || starts_with(line, "dtoverlay=pulsegauge")) {
-			printf("  %s\n", trim(line));
+			is_in_block = starts_with(text, BLOCK_MARK "begin");
+		if (is_mark || (is_in_block && length) || starts_with(text, "dtoverlay=pulsegauge")) {
+			printf("  %.*s\n", length, text);
 			count++;
 		}
 	}
@@ -62,22 +62,16 @@ static int print_our_lines(char *config)
 
 static void print_boot_lines(const char *root)
 {
-	char *boot = boot_directory(root), *path;
-	struct content config;
+	struct config config;
 
-	if (!boot) {
-		puts("config.txt: not available, since this system has none");
-		return;
-	}
-	path = format_text("%s/config.txt", boot);
 	puts("config.txt:");
-	if (content_read(&config, path))
+	if (config_read(&config, root))
 		puts("  not available, since it cannot be read");
-	else if (!print_our_lines(config.bytes))
+	else if (!config.directory)
+		puts("  not available, since this system has none");
+	else if (!print_our_lines(&config))
 		puts("  it has no line of pulsegauge's");
-	free(config.bytes);
-	free(path);
-	free(boot);
+	config_release(&config);
 }
 
 /*
