@@ -140,7 +140,8 @@ static int apply_changes(const struct arguments *args, const struct device *devi
 	 * A later restore would undo the change, so it comes first. It reports a damaged file
 	 * itself, and that is no reason to refuse a setting.
 	 */
-	store_restore(device);
+	if (!store_was_restored(device))
+		store_restore(device);
 	if (store_return_charger(device))
 		return -1;
 	if (args->is_given[SETTING_CHARGE_LIMIT] && store_charger_is_borrowed(device))

@@ -91,6 +91,15 @@ static bool is_stored(const struct device *device, const char *file)
 	return there;
 }
 
+bool store_was_restored(const struct device *device)
+{
+	json_t *session = load_session(device);
+	bool has_session = session;
+
+	json_decref(session);
+	return has_session;
+}
+
 bool store_profile_is_stale(const struct device *device)
 {
 	json_t *session = load_session(device);

@@ -5,6 +5,9 @@
 
 #include "files.h"
 
+/* Whether a restore has run since the driver bound, even if it found nothing. */
+bool store_was_restored(const struct device *device);
+
 /* Whether the profile on flash is left unused because it was fitted with a wrong shunt. */
 bool store_profile_is_stale(const struct device *device);
 
