@@ -9,6 +9,8 @@
 #include "snapshot.h"
 #include "store/store.h"
 
+#define SETTING_HELP(example, text)	{ example, 0, NULL, OPTION_DOC | OPTION_NO_USAGE, text }
+
 struct arguments {
 	struct common_options common;
 	bool has_changes;
@@ -59,13 +61,17 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 }
 
 static const struct argp argp = {
-	.options = (const struct argp_option[]) { OPTION_DEVICE, OPTION_AS_JSON, {} },
+	.options = (const struct argp_option[]) {
+		{ NULL, 0, NULL, 0, "Settings:" },
+		SETTING_HELP("charge-limit=80%", "Stop charging there; with off, charge fully"),
+		SETTING_HELP("restart=on", "Start when mains returns; with off, stay off"),
+		SETTING_HELP("shutdown-at=20%", "Shut down there; with off, at empty"),
+		{ NULL, 0, NULL, 0, "Options:" },
+		OPTION_DEVICE, OPTION_AS_JSON, {}
+	},
 	.parser = parse_option,
 	.args_doc = "[NAME=VALUE...]",
-	.doc = "Change a battery's settings and store them. With no argument, list them.\v"
-	       "  shutdown-at=20%    Shut down at this charge; with off, at empty\n"
-	       "  charge-limit=80%   Stop charging at this charge; with off, charge fully\n"
-	       "  restart=on         Start when mains returns; with off, stay off",
+	.doc = "Change a battery's settings and store them. With no argument, list them.",
 };
 
 static int check_board(const struct arguments *args, const struct device *device)
