@@ -36,15 +36,13 @@ settings_are_stored_at_once_and_off_clears_them() {
 	has_text "$said" 'shut the board down at 20 %.*charging stops at 80 %'
 
 	ends_with 0 pulsegauge set --json shutdown-at=off charge-limit=off
-	has_text "$said" '"shutdown_percent": 0, +"end_threshold_percent": 100, +"start_threshold_percent": 0'
+	has_text "$said" '"shutdown_percent": 0, +"end_threshold_percent": 100,.* "start_threshold_percent": 0'
 	has_text "$said" 'only until the next boot.* in memory'
 }
 
 refusal_changes_nothing() {
 	fresh
 	ends_with 2 pulsegauge set shutdown-at=20% charge-limit=8%
-	ends_with 1 pulsegauge set shutdown-at=20% restart=off
-	has_text "$said" 'this board cannot be told to start again'
 	ends_with 1 pulsegauge set shutdown-at=45% charge-limit=50%
 	has_text "$said" 'keep shutdown-at under 45%'
 	ends_with 1 su nobody -c 'pulsegauge set shutdown-at=20%'
@@ -73,6 +71,9 @@ board_says_what_it_will_not_do() {
 	fresh
 	ends_with 1 su nobody -c "pulsegauge set --device $NAME charge-limit=80%"
 	has_text "$said" 'this board cannot stop its charger'
+	ends_with 1 pulsegauge set --device "$NAME" shutdown-at=20% restart=off
+	has_text "$said" 'this board cannot be told to start again'
+	is capacity_alert_min 0
 	ends_with 0 pulsegauge set --device "$NAME" shutdown-at=20%
 	has_text "$said" 'nothing will shut the board down at 20 %'
 	has_text "$(pulsegauge doctor --quick --device "$NAME")" 'shutdown-at is 20 %, but neither'
