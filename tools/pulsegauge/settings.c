@@ -35,7 +35,7 @@ const struct setting owner_settings[SETTING_COUNT] = {
 		.name = "restart",
 		.attribute = "gauge/restart_after_outage",
 		.key = "restart_after_outage",
-		.inability = "this board cannot be told to start again when mains returns",
+		.inability = "this board and its loaded driver have no restart setting",
 	},
 };
 
@@ -117,8 +117,10 @@ char *setting_effect(const json_t *snapshot, enum setting_id id)
 		return shutdown_effect(snapshot, value);
 	if (id == SETTING_CHARGE_LIMIT)
 		return limit_effect(snapshot, value);
-	return format_text("the board %s when mains returns after an outage",
-			   value > 0 ? "starts again" : "stays off");
+	/* The driver has this setting even where the board has no way to start a halted system. */
+	if (value > 0)
+		return format_text("the board starts again when mains returns, if it is able to");
+	return format_text("the board stays off when mains returns, unless it starts by itself");
 }
 
 static char *setting_as_typed(const json_t *snapshot, const struct setting *setting)

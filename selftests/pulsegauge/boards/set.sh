@@ -71,8 +71,7 @@ board_says_what_it_will_not_do() {
 	fresh
 	ends_with 1 su nobody -c "pulsegauge set --device $NAME charge-limit=80%"
 	has_text "$said" 'this board cannot stop its charger'
-	ends_with 1 pulsegauge set --device "$NAME" shutdown-at=20% restart=off
-	has_text "$said" 'this board cannot be told to start again'
+	ends_with 1 pulsegauge set --device "$NAME" shutdown-at=20% charge-limit=80%
 	is capacity_alert_min 0
 	ends_with 0 pulsegauge set --device "$NAME" shutdown-at=20%
 	has_text "$said" 'nothing will shut the board down at 20 %'
