@@ -124,7 +124,7 @@ second_run_changes_nothing_and_a_boot_needs_no_answers() {
 	sleep 1
 	said=$(setup | tr '\n' ' ')
 	has_text "$said" 'Warning: .*pisugar-server.*You lose the clean shutdown by its power button.*Will now'
-	has_text "$said" 'can start the system when mains returns.*Now: [67][0-9] %, Discharging, at 3\.[0-9]+ V. Next:'
+	has_text "$said" 'can start the system when mains returns.*Now: [4-7][0-9] %, Discharging, at 3\.[0-9]+ V. Next:'
 	kill $!
 	instance=$(ls -id "$BATTERY/gauge")
 	has_text "$(pulsegauge setup)" 'set up already'

@@ -40,7 +40,7 @@ static int powers_off(struct sys_off_data *data)
 }
 
 /* A reboot is a start too. What follows shows whether the board cuts the power under it. */
-static int reboots(struct sys_off_data *data)
+static int host_restarts(struct sys_off_data *data)
 {
 	struct rig *rig = data->cb_data;
 
@@ -66,14 +66,17 @@ void rig_tell_levels(struct platform_device *pdev)
 			 rig->extra.wake_uv);
 }
 
-/* The first handler comes after the gauge's, and the second before the emulator's reset. */
+/*
+ * The first handler comes after the gauge's, and the second before the emulator's reset. Only one
+ * handler can have each of these priorities, so a board's second rig goes without.
+ */
 int rig_ending_init(struct rig *rig)
 {
 	int err = devm_register_sys_off_handler(rig->dev, SYS_OFF_MODE_POWER_OFF_PREPARE,
 						SYS_OFF_PRIO_LOW - 1, powers_off, rig);
 
 	if (err)
-		return err;
+		return err == -EBUSY ? 0 : err;
 	return devm_register_sys_off_handler(rig->dev, SYS_OFF_MODE_RESTART,
-					     SYS_OFF_PRIO_FIRMWARE + 1, reboots, rig);
+					     SYS_OFF_PRIO_FIRMWARE + 1, host_restarts, rig);
 }

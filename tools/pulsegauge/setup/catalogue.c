@@ -6,9 +6,11 @@
 #define INA219		{ { 0x00, 0xc000, 0x0000 } }
 #define MAX1704X	{ { 0x08, 0xff, 0x00 } }
 #define CW2015		{ { 0x02, 0xc0, 0x00 } }
-#define TI_ID(reg, id)	{ reg, 0xffff, 0x5449 }, { (reg) + 1, 0xfff0, (id) << 4 }
+#define TI_MAKER(reg)	{ reg, 0xffff, 0x5449 }
+#define TI_PART(reg, id)	{ reg, 0xfff0, (id) << 4 }
+#define INA2X8(id)	{ TI_MAKER(0x3e), TI_PART(0x3f, id) }
 /* Register 0xfe would reset an HTU21, so the monitor's configuration has to fit first. */
-#define TI(mask, config, id)	{ { 0x00, mask, config }, TI_ID(0xfe, id) }
+#define TI(mask, config, id)	{ { 0x00, mask, config }, TI_MAKER(0xfe), TI_PART(0xff, id) }
 /* Neither register is a command of a BH1750, which would give the same byte for both. */
 #define PIPOWER		{ { 18, 0xfe, 0x00 }, { 9, 0x30, 0x00, true } }
 
@@ -102,8 +104,8 @@ const struct known_board known_boards[] = {
 	  .daemons = "RedReactor RR_BatMon" },
 	{ "ina219", "Any other INA219", "ina219", 0x40, 0, INA219, .is_bare = true },
 	{ "ina226", "INA226", "ina226", 0x40, 0, TI(0xf000, 0x4000, 0x226), true, .is_bare = true },
-	{ "ina228", "INA228", "ina228", 0x40, 0, { TI_ID(0x3e, 0x228) }, true, .is_bare = true },
-	{ "ina238", "INA238", "ina238", 0x40, 0, { TI_ID(0x3e, 0x238) }, true, .is_bare = true },
+	{ "ina228", "INA228", "ina228", 0x40, 0, INA2X8(0x228), true, .is_bare = true },
+	{ "ina238", "INA238", "ina238", 0x40, 0, INA2X8(0x238), true, .is_bare = true },
 	{ "ina260", "INA260", "ina260", 0x40, 0, TI(0xf000, 0x6000, 0x227), true, .is_bare = true,
 	  .shunt_uohm = 2000 },
 	{ "ina3221", "INA3221", "ina3221", 0x40, 0, TI(0x8000, 0x0000, 0x322), true,

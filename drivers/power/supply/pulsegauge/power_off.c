@@ -59,7 +59,7 @@ static int pg_reboot_instead(struct sys_off_data *data)
 int pg_power_off_register(struct pg_device *pg)
 {
 	int err = devm_register_sys_off_handler(pg->dev, SYS_OFF_MODE_POWER_OFF_PREPARE,
-						SYS_OFF_PRIO_HIGH, pg_reboot_instead, pg);
+						SYS_OFF_PRIO_DEFAULT, pg_reboot_instead, pg);
 
 	if (err)
 		return err;
