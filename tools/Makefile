@@ -32,7 +32,7 @@ NEEDED := stdio.h:build-essential csv.h:libcsv-dev jansson.h:libjansson-dev libu
 	zlib.h:zlib1g-dev argp.h:argp-standalone
 
 objects = $(patsubst $(TOP)/%.c,$(OUT)/obj/%.o,$(wildcard $(addprefix $(TOP)/,$1)))
-CORE_OBJECTS := $(call objects,$(DRIVER)/core/*.c $(DRIVER)/core/*/*.c)
+CORE_OBJECTS := $(call objects,$(DRIVER)/core/*.c $(DRIVER)/core/*/*.c $(DRIVER)/core/*/*/*.c)
 SIM_OBJECTS := $(call objects,tools/sim/*.c)
 TOOL_OBJECTS := $(call objects,tools/pulsegauge/*.c tools/pulsegauge/*/*.c)
 

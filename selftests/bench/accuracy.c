@@ -7,6 +7,7 @@
 #include "bench.h"
 #include "fit/fitting.h"
 #include "log/playback.h"
+#include "sim/memory.h"
 #include "store/profile_text.h"
 
 #define FIT_LOGS_MAX	16
@@ -34,6 +35,7 @@ struct totals {
 	double left;
 };
 
+static struct host_memory memory;
 static struct pg_manager manager;
 static u64 seed = 1;
 
@@ -72,7 +74,7 @@ static void play(const struct run *run, const struct pg_profile *profile, double
 	struct pg_report report;
 	size_t i;
 
-	pg_manager_init(&manager, profile, &(struct pg_config) {});
+	host_manager_init(&manager, &memory, profile, &(struct pg_config) {});
 	for (i = 0; i < run->count; i++) {
 		struct log_row row = as_seen(run->rows[i], sensor, capacity_ah);
 
@@ -109,7 +111,7 @@ static void play_to_empty(const struct run *run, const struct pg_profile *profil
 		return;
 
 	zero = NULL;
-	pg_manager_init(&manager, profile, &(struct pg_config) {});
+	host_manager_init(&manager, &memory, profile, &(struct pg_config) {});
 	for (row = run->rows; row <= end; row++) {
 		playback_step(&manager, row, &report);
 		zero = zero ?: report.capacity_percent ? NULL : row;
@@ -163,8 +165,8 @@ static int bench_cell(const char *data, const char *name, const json_t *cell, st
 /* What the gauge holds a full battery to give down to the cut-off, with its reserve. */
 static double learned_ah(const struct pg_report *report)
 {
-	const struct pg_empty *empty = &manager.capacity.empty;
-	s64 span_pct = manager.capacity.full_pct - empty->empty_pct;
+	const struct pg_empty *empty = &manager.gauge.capacity.empty;
+	s64 span_pct = manager.gauge.capacity.full_pct - empty->empty_pct;
 
 	return (double)report->charge_full_nc / 3.6e12 *
 	       (1 + (double)empty->reserve_pct / (double)span_pct);
@@ -184,7 +186,7 @@ static int bench_learning(const char *data)
 	if (fit(&profile, PG_LI_ION, &path, 1) ||
 	    run_load(&run, format_text("%s/calce_cs2_35/cycles_worn_unknownC.csv", data), false))
 		return -1;
-	pg_manager_init(&manager, &profile, &(struct pg_config) {});
+	host_manager_init(&manager, &memory, &profile, &(struct pg_config) {});
 	for (row = run.rows; row < run.rows + run.count; row++) {
 		playback_step(&manager, row, &report);
 		if (row->current_a > RESTING_A) {

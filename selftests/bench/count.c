@@ -139,7 +139,7 @@ struct tally {
 static void note_error(struct sim_board *board)
 {
 	struct tally *tally = board->context;
-	const struct pg_estimate *estimate = &board->manager.gauge.estimator.estimate;
+	const struct pg_estimate *estimate = &board->manager.gauge.cell.estimator.estimate;
 	double error = from_fixed(estimate->soc_pct) - sim_board_true_percent(board);
 
 	if (!board->world.time_us && board->config.gauge.count_only)

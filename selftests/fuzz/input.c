@@ -44,7 +44,7 @@ void exercise(struct pg_manager *manager)
 {
 	/* A discharge, with a glitch that lasts. */
 	static const u8 percents[] = { 100, 91, 0, 0, 82, 73, 64, 55, 46, 37, 28, 19, 10, 1 };
-	const struct pg_profile *profile = &manager->gauge.profile;
+	const struct pg_profile *profile = &manager->gauge.cell.profile;
 	struct pg_readings readings = { .urgent = true, .counts.state = PG_VALID };
 	struct pg_sample *sample = &readings.sample;
 	struct pg_decisions decisions;

@@ -2,6 +2,7 @@
 #include "core/manager.h"
 #include "core/math/codec.h"
 #include "input.h"
+#include "sim/memory.h"
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
@@ -9,13 +10,14 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 		.charger.kind = PG_CHARGER_REGULATED,
 		.pulse = { .method = PG_PULSE_IMPEDANCE, .added_na = PG_MILLION },
 	};
+	static struct host_memory memory;
 	static struct pg_manager manager;
 	u8 frame[PG_PROFILE_BYTES_MAX];
 	struct pg_profile profile;
 
 	pg_profile_decode(&profile, data, size);
 	if (!pg_profile_decode(&profile, frame, as_frame(frame, sizeof(frame), data, size))) {
-		pg_manager_init(&manager, &profile, &config);
+		host_manager_init(&manager, &memory, &profile, &config);
 		exercise(&manager);
 	}
 	return 0;

@@ -3,10 +3,12 @@
 
 #include "core/manager.h"
 #include "input.h"
+#include "sim/memory.h"
 #include "store/profile_text.h"
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
+	static struct host_memory memory;
 	static struct pg_manager manager;
 	static struct pg_profile profile;
 	u8 frame[PG_STATE_BYTES_MAX];
@@ -16,7 +18,7 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	    profile_read(&profile, SOURCE_DIRECTORY "/selftests/formats/profile-1.txt"))
 		abort();
 	for (counts = 0; counts < 2; counts++) {
-		pg_manager_init(&manager, &profile, &(struct pg_config) {
+		host_manager_init(&manager, &memory, &profile, &(struct pg_config) {
 			.counter = { .kind = counts * PG_COUNTER_SAMPLED, .events = counts },
 			.pulse = { .method = PG_PULSE_IMPEDANCE, .added_na = PG_MILLION },
 		});

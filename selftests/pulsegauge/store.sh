@@ -30,6 +30,7 @@ reload_brings_everything_back() {
 	put charge_control_start_threshold 70
 	put charge_control_end_threshold 80
 	sleep 2000
+	pulsegauge save
 	soc=$(get gauge/soc_ppm) capacity=$(get capacity)
 	reload true
 	is charge_full_design 2590000
@@ -49,6 +50,21 @@ flash_is_spared() {
 	done 2>/dev/null >/tmp/sums
 	between "the saves in three hours" "$(uniq /tmp/sums | wc -l)" 2 4
 	[ ! -e "$SAVED/settings.json" ] || fail "settings that nobody changed were saved"
+}
+
+# Each save replaces the state in /run, so a new sum there is one start of the tool.
+new_per_cent_alone_starts_no_process() {
+	fresh soc_ppm=950000 source.strength_ppm=0 load.base_na=1300000000
+	sleep 900
+	events=$(uevents) sum=$(md5sum <"/run/pulsegauge/$NAME/state")
+	sleep 1500
+	between "the uevents" $(($(uevents) - events)) 15 40
+	same "the saved state" "$(md5sum <"/run/pulsegauge/$NAME/state")" "$sum"
+	put capacity_alert_min 7
+	settle
+	has_text "$(cat "$SAVED/settings.json")" capacity_alert_min
+	reads gauge/save_due_sec 1 3600
+	refuses gauge/save_due_sec 86401
 }
 
 state_cut_at_any_byte_does_no_harm() {
@@ -150,6 +166,7 @@ field_flat_cell() {
 	cmp -s /tmp/state "$SAVED/state" || fail "these boots were learned from"
 }
 
-run_rig_tests reload_brings_everything_back flash_is_spared state_cut_at_any_byte_does_no_harm \
+run_rig_tests reload_brings_everything_back flash_is_spared \
+	new_per_cent_alone_starts_no_process state_cut_at_any_byte_does_no_harm \
 	broken_profile_loses_nothing unbind_during_a_save_or_restore_loses_nothing \
 	field_charged_while_off field_flat_cell

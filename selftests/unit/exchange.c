@@ -131,5 +131,5 @@ Test(exchange, count_alone_still_sees_the_residual)
 	sim_board_boot(board);
 	board->world.leak_na = 2600 * SIM_MA;
 	sim_board_run(board, 15 * SIM_MINUTE);
-	expect_between(from_fixed(board->manager.capacity.empty.residual_mv), -500, -150);
+	expect_between(from_fixed(board->manager.gauge.capacity.empty.residual_mv), -500, -150);
 }

@@ -288,11 +288,11 @@ Test(field, other_chemistry)
 		}
 		expect_between(sim_board_true_percent(board), 0, 8);
 
-		cr_expect_gt(board->manager.gauge.drawn_pct, 0);
+		cr_expect_gt(board->manager.gauge.cell.drawn_pct, 0);
 		pg_profile_generic(&other, PG_LI_ION, 2000 * SIM_MAH, 1);
 		pg_manager_set_profile(&board->manager, &other);
-		cr_expect_eq(board->manager.gauge.drawn_pct, 0);
-		cr_expect_eq(board->manager.gauge.estimator.estimate.gain, PG_ONE);
+		cr_expect_eq(board->manager.gauge.cell.drawn_pct, 0);
+		cr_expect_eq(board->manager.gauge.cell.estimator.estimate.gain, PG_ONE);
 	}
 	other.discharged_uv[40] = other.discharged_uv[60];
 	cr_expect_not_null(pg_profile_fault(&other));

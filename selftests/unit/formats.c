@@ -26,7 +26,7 @@ Test(formats, first_state_opens_whole)
 	struct sim_board *board = li_ion_board(2600, 50, 300);
 	u8 bytes[PG_STATE_BYTES_MAX];
 	size_t size = read_sample("state-1.bin", bytes, sizeof(bytes));
-	const struct pg_gauge *gauge = &board->manager.gauge;
+	const struct pg_cell_state *gauge = &board->manager.gauge.cell;
 
 	cr_assert(!profile_read(&board->profile, PROFILE_1));
 	sim_board_boot(board);
@@ -55,13 +55,13 @@ Test(formats, second_state_opens_whole)
 	struct sim_board *board = li_ion_board(2600, 50, 300);
 	u8 bytes[PG_STATE_BYTES_MAX];
 	size_t size = read_sample("state-2.bin", bytes, sizeof(bytes));
-	const struct pg_traits *traits = &board->manager.gauge.estimator.traits;
+	const struct pg_params *params = &board->manager.gauge.cell.estimator.params;
 
 	sim_board_boot(board);
 	cr_assert_null(pg_state_restore(&board->manager, bytes, size));
 	/* It is of a nickel-rich cell that lies low and holds 85 per cent of its label. */
-	expect_near(1 / from_fixed(traits->x[PG_X_GAIN]), 0.85, 0.03);
-	expect_near(from_fixed(traits->x[PG_X_CURVE + 5]), -55, 15);
+	expect_near(1 / from_fixed(params->x[PG_X_GAIN]), 0.85, 0.03);
+	expect_near(from_fixed(params->x[PG_X_CURVE + 5]), -55, 15);
 	cr_expect_str_eq(pg_manager_knowledge(&board->manager).family, "nickel");
 	cr_expect_str_eq(pg_manager_knowledge(&board->manager).next, "nothing");
 }
@@ -69,7 +69,7 @@ Test(formats, second_state_opens_whole)
 /* Makes a stored state that of the board's own profile. */
 static void retie_state(u8 *bytes, size_t size, const struct sim_board *board)
 {
-	u32 identity = pg_profile_identity(&board->manager.gauge.profile), crc;
+	u32 identity = pg_profile_identity(&board->manager.gauge.cell.profile), crc;
 	int i;
 
 	for (i = 0; i < 4; i++)
@@ -83,7 +83,7 @@ static void retie_state(u8 *bytes, size_t size, const struct sim_board *board)
 Test(formats, second_lipo_state_keeps_its_curve)
 {
 	struct sim_board *board = sim_board_new("lipo", PG_LIPO, 2600 * SIM_MAH, 1);
-	const struct pg_estimator *est = &board->manager.gauge.estimator;
+	const struct pg_estimator *est = &board->manager.gauge.cell.estimator;
 	u8 bytes[PG_STATE_BYTES_MAX];
 	size_t size = read_sample("state-2.bin", bytes, sizeof(bytes));
 
@@ -92,8 +92,8 @@ Test(formats, second_lipo_state_keeps_its_curve)
 	cr_assert_null(pg_state_restore(&board->manager, bytes, size));
 	expect_near(from_fixed(pg_model_rest_mv(&est->model, PG_FIX(50), 0)),
 		    board->profile.discharged_uv[50] / 1000.0 +
-		    from_fixed(est->traits.x[PG_X_CURVE + 5]), 0.1);
-	expect_near(from_fixed(est->traits.x[PG_X_CURVE + 5]), -55, 15);
+		    from_fixed(est->params.x[PG_X_CURVE + 5]), 0.1);
+	expect_near(from_fixed(est->params.x[PG_X_CURVE + 5]), -55, 15);
 	cr_expect_str_eq(pg_manager_knowledge(&board->manager).family, "cobalt");
 }
 
@@ -110,7 +110,7 @@ Test(formats, third_state_opens_whole)
 	cr_assert_null(pg_state_restore(&board->manager, bytes, size));
 	/* It is of a nickel-rich cell under a lipo label, after one discharge of 300 mA. */
 	cr_expect_str_eq(pg_manager_knowledge(&board->manager).family, "nickel");
-	expect_near(from_fixed(board->manager.gauge.usual_c), 0.15, 0.02);
+	expect_near(from_fixed(board->manager.gauge.cell.usual_c), 0.15, 0.02);
 	cr_assert_geq(pg_state_encode(&board->manager, again), size);
 	cr_expect_arr_eq(bytes + from, again + from, added);
 }
@@ -124,7 +124,7 @@ Test(formats, first_lead_acid_state_keeps_its_resistance)
 
 	sim_board_boot(board);
 	cr_assert_null(pg_state_restore(&board->manager, bytes, size));
-	expect_near(from_fixed(board->manager.gauge.estimator.estimate.resistance) *
+	expect_near(from_fixed(board->manager.gauge.cell.estimator.estimate.resistance) *
 		    pg_chemistries[PG_LEAD_ACID].drop_uv, 0.875 * 400000, 2000);
 }
 

@@ -57,7 +57,7 @@ Test(holds, only_a_board_that_asks_for_it_is_powered_off)
 		board->config.supervisor.powers_off = asks;
 		sim_board_boot(board);
 		sim_board_run(board, 5 * SIM_MINUTE);
-		cr_assert(board->manager.capacity.is_empty);
+		cr_assert(board->manager.gauge.capacity.is_empty);
 		cr_expect_eq(board->decisions.power_off, asks);
 	}
 }

@@ -214,28 +214,28 @@ Test(learning, learned_profile_is_the_cell_and_a_reset_forgets_it)
 	cr_expect_eq(learned.origin, PG_ORIGIN_PARTIAL);
 }
 
-Test(learning, stored_traits_are_bounded)
+Test(learning, stored_parameters_are_bounded)
 {
 	struct sim_board *board = label_board("li-ion-low", PG_LI_ION, 100);
-	struct pg_traits *traits = &board->manager.gauge.estimator.traits;
+	struct pg_params *params = &board->manager.gauge.cell.estimator.params;
 	u8 state[PG_STATE_BYTES_MAX];
 	size_t i;
 
 	sim_board_boot(board);
-	traits->x[PG_X_CURVE + 5] = PG_FIX(3000);
-	for (i = 0; i < ARRAY_SIZE(traits->p); i++)
-		traits->p[i] = PG_FIX(i % 2 ? 900000 : -900000);
+	params->x[PG_X_CURVE + 5] = PG_FIX(3000);
+	for (i = 0; i < ARRAY_SIZE(params->p); i++)
+		params->p[i] = PG_FIX(i % 2 ? 900000 : -900000);
 	cr_assert_null(pg_state_restore(&board->manager, state,
 					pg_state_encode(&board->manager, state)));
-	expect_between(from_fixed(traits->x[PG_X_CURVE + 5]), 0, 200);
-	cr_expect_eq(traits->p[pg_pair(PG_X_GAIN, PG_X_CURVE)], 0);
+	expect_between(from_fixed(params->x[PG_X_CURVE + 5]), 0, 200);
+	cr_expect_eq(params->p[pg_pair(PG_X_GAIN, PG_X_CURVE)], 0);
 	discharge_to(board, 0);
 }
 
 Test(learning, resistance_shows_the_cold_but_permits_no_charge)
 {
 	struct sim_board *board = li_ion_board(LABEL_MAH, 70, 300);
-	const struct pg_estimate *estimate = &board->manager.gauge.estimator.estimate;
+	const struct pg_estimate *estimate = &board->manager.gauge.cell.estimator.estimate;
 
 	cr_assert(!profile_read(&board->profile, SOURCE_DIRECTORY "/selftests/formats/profile-1.txt"));
 	board->has_thermometer = false;
@@ -256,7 +256,7 @@ Test(learning, resistance_shows_the_cold_but_permits_no_charge)
 	cr_assert(is_charger_on(board));
 	board->thermometer.offset = -200000;
 	sim_board_run(board, 30 * SIM_MINUTE);
-	cr_expect_gt(from_fixed(board->manager.gauge.estimator.estimate.temp_error_degc), 0);
+	cr_expect_gt(from_fixed(board->manager.gauge.cell.estimator.estimate.temp_error_degc), 0);
 	cr_expect(!is_charger_on(board));
 }
 

@@ -196,7 +196,7 @@ static const char *restore_with(struct sim_board *board, int field, s64 value)
 Test(limits, state_with_a_right_checksum_is_still_bounded)
 {
 	enum { SOC = 1, GAIN = 3, RESISTANCE = 5, SHOWN = 10,
-	       FIELDS = 35 + (sizeof(struct pg_traits) + sizeof(struct pg_board_curve)) / 8 };
+	       FIELDS = 35 + (sizeof(struct pg_params) + sizeof(struct pg_board_curve)) / 8 };
 	struct sim_board *board = li_ion_board(2600, 50, 300);
 	int field;
 

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "core/math/codec.h"
+#include "sim/memory.h"
 #include "store/profile_text.h"
 #include "unit.h"
 
@@ -127,7 +128,7 @@ static void any_readings(const struct pg_profile *profile, struct pg_readings *r
 
 static void any_measurement(struct pg_manager *manager, const struct pg_pulse_plan *plan)
 {
-	s64 top_uv = (s64)manager->gauge.profile.full_uv * manager->gauge.profile.cells;
+	s64 top_uv = (s64)manager->gauge.cell.profile.full_uv * manager->gauge.cell.profile.cells;
 	double step_uv = (double)any(10, (double)top_uv / 2), noise_uv = (double)any(1, 1e5);
 	struct pg_extrapolation ile = plan->extrapolation;
 	struct pg_complex scratch[PG_PULSE_SAMPLES];
@@ -177,7 +178,7 @@ static void check_charge(const struct pg_manager *manager, const struct pg_readi
 		[PG_LTO] = 2900000, [PG_LEAD_ACID] = 2500000, [PG_LIPO] = 4280000,
 		[PG_SODIUM_ION] = 4180000,
 	};
-	const struct pg_profile *profile = &manager->gauge.profile;
+	const struct pg_profile *profile = &manager->gauge.cell.profile;
 	const struct pg_sample *sample = &readings->sample;
 	bool stands_frost = profile->chemistry == PG_LTO || profile->chemistry == PG_LEAD_ACID;
 	bool is_chip = manager->config.charger.kind == PG_CHARGER_AUTONOMOUS;
@@ -188,11 +189,11 @@ static void check_charge(const struct pg_manager *manager, const struct pg_readi
 	if (!decisions->charge.enabled || !decisions->gauged)
 		return;
 	/* A chip goes on by itself where a reading is past belief. */
-	if (pg_is_valid(is_chip ? manager->gauge.sample.temp_mdegc : sample->temp_mdegc) &&
+	if (pg_is_valid(is_chip ? manager->gauge.cell.sample.temp_mdegc : sample->temp_mdegc) &&
 	    (sample->temp_mdegc.value < (stands_frost ? -20000 : 0) ||
 	     sample->temp_mdegc.value > 45000))
 		cr_assert_fail("charging at %lld mdegC", sample->temp_mdegc.value);
-	if (pg_is_valid(is_chip ? manager->gauge.sample.voltage_uv : sample->voltage_uv) &&
+	if (pg_is_valid(is_chip ? manager->gauge.cell.sample.voltage_uv : sample->voltage_uv) &&
 	    sample->voltage_uv.value > limit_uv)
 		cr_assert_fail("charging at %lld uV", sample->voltage_uv.value);
 	if (!is_chip && (decisions->unwatched || decisions->measure ||
@@ -202,6 +203,7 @@ static void check_charge(const struct pg_manager *manager, const struct pg_readi
 
 Test(properties, any_board_stays_within_bounds)
 {
+	static struct host_memory memory;
 	static struct pg_manager manager;
 	u8 state[PG_STATE_BYTES_MAX];
 	struct pg_profile profile;
@@ -220,7 +222,7 @@ Test(properties, any_board_stays_within_bounds)
 		config = any_config(&profile);
 		wildness = chance(0.5) ? 0 : 0.1;
 		has_current = chance(0.7);
-		pg_manager_init(&manager, &profile, &config);
+		host_manager_init(&manager, &memory, &profile, &config);
 		for (step = 0; step < STEPS; step++) {
 			any_readings(&profile, &readings, wildness, has_current);
 			pg_manager_step(&manager, &readings, &report, &decisions);

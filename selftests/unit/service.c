@@ -21,7 +21,7 @@ static struct sim_board *label_board(const char *cell, enum pg_chemistry chemist
 
 static const struct pg_estimator *estimator_of(const struct sim_board *board)
 {
-	return &board->manager.gauge.estimator;
+	return &board->manager.gauge.cell.estimator;
 }
 
 /* The learned capacity, in per cent of the true one. */
@@ -86,9 +86,9 @@ Test(service, rest_chooses_no_family)
 		board->config.gauge.idle_poll_us = 2 * SIM_MINUTE;
 		sim_board_boot(board);
 		sim_board_run(board, 6 * SIM_HOUR);
-		cobalt = from_fixed(estimator_of(board)->traits.cobalt);
+		cobalt = from_fixed(estimator_of(board)->params.cobalt);
 		sim_board_run(board, 14 * SIM_DAY);
-		expect_near(from_fixed(estimator_of(board)->traits.cobalt), cobalt, 0.15);
+		expect_near(from_fixed(estimator_of(board)->params.cobalt), cobalt, 0.15);
 		expect_between(capacity_error_percent(board), 8, 30);
 		outage(board);
 		expect_between(unused_percent(board), 0, 3);
@@ -134,7 +134,7 @@ Test(service, capacity_is_no_longer_measured_after_two_years_at_rest)
 	sim_board_boot(board);
 	outage(board);
 	recharge(board);
-	board->manager.gauge.settings.idle_poll_us = SIM_HOUR;
+	board->manager.gauge.cell.settings.idle_poll_us = SIM_HOUR;
 	sim_board_run(board, 30 * SIM_DAY);
 	expect_between(capacity_error_percent(board), 0, 4);
 	sim_board_run(board, 700 * SIM_DAY);
@@ -203,7 +203,7 @@ Test(service, error_of_the_capacity_is_honest_under_a_wrong_label)
 		double least = 100;
 
 		board->world.load.base_na = LOAD_MA * SIM_MA;
-		pg_manager_init(&board->manager, &board->profile, &board->config);
+		host_manager_init(&board->manager, &board->memory, &board->profile, &board->config);
 		expect_between(capacity_error_percent(board), 9, 30);
 		sim_board_boot(board);
 		while (sim_board_true_percent(board) > 1) {

@@ -143,7 +143,7 @@ Test(voltage_only, outages_that_stop_part_way_teach_the_run_time_and_the_curve)
 		expect_between(board->report.empty_in_avg_sec / 60.0 / unlearned.minutes, 0.7, 1.3);
 		unplug(board);
 	}
-	cr_expect(pg_board_curve_is_known(&board->manager.gauge.estimator.uncounted.learned));
+	cr_expect(pg_board_curve_is_known(&board->manager.gauge.cell.estimator.uncounted.learned));
 	expect_between(run_down(board, 100).error, 0, unlearned.error + 1);
 }
 
@@ -271,7 +271,7 @@ static void dip(struct sim_board *board, struct pg_readings *readings)
 Test(voltage_only, dip_to_near_the_cutoff_is_not_learned_as_the_end)
 {
 	struct sim_board *board = adc_board("li-ion", PG_LI_ION, 300, 0);
-	const struct pg_board_curve *curve = &board->manager.gauge.estimator.uncounted.learned;
+	const struct pg_board_curve *curve = &board->manager.gauge.cell.estimator.uncounted.learned;
 	struct history history;
 	int before;
 

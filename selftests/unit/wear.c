@@ -113,7 +113,7 @@ Test(wear, voltage_alone_never_measures_it)
 	recharge(board);
 	run_down(board);
 	/* Not even an estimate that claims to know the capacity counts as a measurement. */
-	board->manager.gauge.estimator.estimate.gain_error = PG_FRAC(1, 100);
+	board->manager.gauge.cell.estimator.estimate.gain_error = PG_FRAC(1, 100);
 	renew_details(board);
 	expect_wear("not-measured");
 	cr_expect_eq(changes, 0);
@@ -168,7 +168,7 @@ Test(wear, cell_on_a_boundary_does_not_chatter)
 
 static void set_estimate(struct sim_board *board, int health_percent, int error_percent)
 {
-	struct pg_estimate *estimate = &board->manager.gauge.estimator.estimate;
+	struct pg_estimate *estimate = &board->manager.gauge.cell.estimator.estimate;
 
 	estimate->gain = pg_div(100, health_percent);
 	estimate->gain_error = estimate->gain * error_percent / 100;

@@ -6,8 +6,8 @@ DRIVER := $(HERE)/../../drivers/power/supply/pulsegauge
 OUT ?= $(abspath $(HERE)/../../build)
 PROGRAMMER ?= usbasp
 
-SOURCES := $(wildcard $(HERE)/*.c $(HERE)/atmega328p/*.c) $(DRIVER)/core/policy/gate.c
-HEADERS := $(wildcard $(HERE)/*.h $(HERE)/atmega328p/*.h) $(DRIVER)/core/policy/gate.h \
+SOURCES := $(wildcard $(HERE)/*.c $(HERE)/atmega328p/*.c) $(DRIVER)/core/supervisor/gate.c
+HEADERS := $(wildcard $(HERE)/*.h $(HERE)/atmega328p/*.h) $(DRIVER)/core/supervisor/gate.h \
 	$(DRIVER)/frontends/companion_protocol.h
 AVR_FLAGS := -mmcu=atmega328p -DF_CPU=8000000UL -std=gnu11 -Os -g -Wall -Wextra -Werror \
 	-Wno-unused-parameter -I$(HERE)/atmega328p -I$(HERE) -I$(DRIVER)

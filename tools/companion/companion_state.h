@@ -3,7 +3,7 @@
 #ifndef PULSEGAUGE_FIRMWARE_COMPANION_STATE_H
 #define PULSEGAUGE_FIRMWARE_COMPANION_STATE_H
 
-#include "core/policy/gate.h"
+#include "core/supervisor/gate.h"
 #include "frontends/companion_protocol.h"
 
 /* The frame that is coming in, or its reply. Only the bus's interrupt touches it. */

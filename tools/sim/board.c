@@ -178,7 +178,7 @@ void sim_board_kick(struct sim_board *board)
 
 void sim_board_boot(struct sim_board *board)
 {
-	pg_manager_init(&board->manager, &board->profile, &board->config);
+	host_manager_init(&board->manager, &board->memory, &board->profile, &board->config);
 	board->decisions = (struct pg_decisions) { .counter_on = true };
 	board->counts = (struct pg_counts) { .state = PG_VALID };
 	board->read_us = board->world.time_us;

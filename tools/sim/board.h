@@ -6,7 +6,7 @@
 #ifndef SIM_BOARD_H
 #define SIM_BOARD_H
 
-#include "core/manager.h"
+#include "memory.h"
 #include "world.h"
 
 enum sim_current_sense {
@@ -32,6 +32,7 @@ enum sim_current_sense {
  * @observe: if not NULL, is called after each step of the gauge
  * @context: for those two
  * @manager: the gauge
+ * @memory: its large parts
  * @decisions: its latest
  * @report: likewise
  * @counts: as interrupts would keep them
@@ -58,6 +59,7 @@ struct sim_board {
 	void *context;
 
 	struct pg_manager manager;
+	struct host_memory memory;
 	struct pg_decisions decisions;
 	struct pg_report report;
 	struct pg_counts counts;

@@ -8,48 +8,6 @@
 #include "compat.h"
 #include "rig.h"
 
-#define INPUTS		(BIT(RIG_LINE_CLEAR) - 1)
-/* The companion's alert is looked for this often. */
-#define ALERT_US	(2 * SIM_SECOND)
-
-void rig_lines_follow(struct rig *rig, unsigned int edges)
-{
-	struct sim_world *world = &rig->wiring.world;
-	unsigned long low = rig->stuck_low | (rig->no_pull_up & ~rig->pulled_up);
-	bool is_online = sim_source_strength_ppm(&world->source, world->time_us) > 0;
-	unsigned long was = rig->levels, now;
-
-	if (edges & SIM_EDGE_TICK && rig->clear_tied)
-		rig->pending |= BIT(RIG_LINE_TICK) & rig->falling & ~low & ~rig->stuck_high;
-	else if (edges & SIM_EDGE_TICK)
-		rig->tick_latched = true;
-	now = (!rig->tick_latched << RIG_LINE_TICK) | world->tick_charging << RIG_LINE_POLARITY |
-	      (is_online != rig->online_inverted) << RIG_LINE_ONLINE |
-	      (!rig->mcu.alert << RIG_LINE_ALERT);
-	rig->levels = (was & ~INPUTS) | ((now | rig->stuck_high) & ~low);
-	rig->pending |= (rig->levels & ~was & rig->rising) | (was & ~rig->levels & rig->falling);
-	if (edges & SIM_EDGE_EVENT)
-		rig->pending |= BIT(RIG_LINE_EVENT) & rig->rising & ~rig->stuck_low;
-}
-
-void rig_lines_schedule(struct rig *rig)
-{
-	struct sim_world *world = &rig->wiring.world;
-	unsigned long listening = rig->rising | rig->falling;
-	s64 wait_us = SIM_HOUR;
-
-	if (rig->pending & rig->unmasked)
-		wait_us = 0;
-	else if (rig->storm_us)
-		wait_us = rig->storm_us - sim_remainder(world->time_us, rig->storm_us);
-	else if (listening & BIT(RIG_LINE_ALERT))
-		wait_us = ALERT_US;
-	else if (listening & (BIT(RIG_LINE_TICK) | BIT(RIG_LINE_EVENT)))
-		wait_us = min(sim_world_next_edge_us(world) - world->time_us, SIM_HOUR);
-	if (rig->timer.function)
-		hrtimer_start(&rig->timer, ns_to_ktime(max(wait_us, 1LL) * 1000), HRTIMER_MODE_REL);
-}
-
 static enum hrtimer_restart fire(struct hrtimer *timer)
 {
 	struct rig *rig = container_of(timer, struct rig, timer);
@@ -87,7 +45,7 @@ static int line_output(struct gpio_chip *chip, unsigned int line, int level)
 	struct sim_world *world = &rig->wiring.world;
 	unsigned long flags;
 
-	if (BIT(line) & INPUTS)
+	if (BIT(line) & RIG_INPUTS)
 		return -EINVAL;
 	flags = rig_enter(rig);
 	if (line == RIG_LINE_HOST_UP && !level && test_bit(line, &rig->levels))
@@ -121,7 +79,7 @@ static int line_input(struct gpio_chip *chip, unsigned int line)
 	/* The kernel lets an open-drain output go high by making it an input. */
 	if (line == RIG_LINE_CLEAR)
 		return line_output(chip, line, 1);
-	return BIT(line) & INPUTS ? 0 : -EINVAL;
+	return BIT(line) & RIG_INPUTS ? 0 : -EINVAL;
 }
 
 static int line_configure(struct gpio_chip *chip, unsigned int line, unsigned long config)
@@ -139,7 +97,7 @@ static int line_configure(struct gpio_chip *chip, unsigned int line, unsigned lo
 
 static int line_direction(struct gpio_chip *chip, unsigned int line)
 {
-	return BIT(line) & INPUTS ? GPIO_LINE_DIRECTION_IN : GPIO_LINE_DIRECTION_OUT;
+	return BIT(line) & RIG_INPUTS ? GPIO_LINE_DIRECTION_IN : GPIO_LINE_DIRECTION_OUT;
 }
 
 /* These run under a raw lock, so they leave the rig's own alone and only nudge its timer. */

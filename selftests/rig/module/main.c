@@ -6,32 +6,6 @@
 
 #include "rig.h"
 
-unsigned long rig_enter(struct rig *rig)
-	__acquires(&rig->lock)
-{
-	struct sim_world *world = &rig->wiring.world;
-	unsigned long flags;
-	s64 now_us;
-
-	spin_lock_irqsave(&rig->lock, flags);
-	now_us = ktime_to_us(ktime_get_boottime()) - rig->origin_us;
-	rig->wiring.tick_stuck = rig->stuck_low & BIT(RIG_LINE_TICK);
-	if (rig->has_mcu)
-		rig_mcu_run(&rig->mcu, now_us);
-	else
-		rig_lines_follow(rig, sim_world_run(world, now_us));
-	rig_extra_run(rig);
-	return flags;
-}
-
-void rig_leave(struct rig *rig, unsigned long flags)
-	__releases(&rig->lock)
-{
-	rig_lines_follow(rig, 0);
-	rig_lines_schedule(rig);
-	spin_unlock_irqrestore(&rig->lock, flags);
-}
-
 static int rig_probe(struct platform_device *pdev)
 {
 	const struct sim_cell_kind *kind;

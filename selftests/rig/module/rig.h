@@ -143,8 +143,9 @@ int rig_outputs_init(struct rig *rig);
 int rig_ending_init(struct rig *rig);
 void rig_tell_levels(struct platform_device *pdev);
 
+#define RIG_INPUTS	(BIT(RIG_LINE_CLEAR) - 1)
+
 void rig_lines_follow(struct rig *rig, unsigned int edges);
-void rig_lines_schedule(struct rig *rig);
 
 void rig_monitors_reset(struct rig *rig);
 void rig_ina_write(struct rig *rig, struct rig_chip *chip, u16 value);

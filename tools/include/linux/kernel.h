@@ -12,6 +12,9 @@
 #define ARRAY_SIZE(array)	(sizeof(array) / sizeof((array)[0]))
 #define BIT(n)			(1UL << (n))
 
+/* The tool has every optional part of the core. */
+#define IS_ENABLED(option)	1
+
 #define PG_PASTE_(a, b)	a##b
 #define PG_PASTE(a, b)	PG_PASTE_(a, b)
 #define PG_LESS(a, b)	((a) < (b) ? (a) : (b))

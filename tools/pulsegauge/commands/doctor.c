@@ -57,17 +57,6 @@ static const struct argp argp = {
 	.doc = "Find wrong wiring and set-up, and name the cure. The exit status is 3 if there is a fault.",
 };
 
-void finding_add(json_t *findings, bool is_fault, const char *id, char *problem, char *remedy)
-{
-	/* json_string() fails if the text holds a file name that is not UTF-8. */
-	json_array_append_new(findings,
-			      json_pack("{s:s, s:b, s:o, s:o}", "id", id, "fault", is_fault,
-					"problem", json_string(problem) ?: json_string(id),
-					"cure", json_string(remedy) ?: json_string("")));
-	free(problem);
-	free(remedy);
-}
-
 static int examine_all(const struct arguments *args, json_t *findings)
 {
 	const char *name = args->common.device;

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "command.h"
-#include "core/pulse/impedance.h"
+#include "core/lowpower/impedance.h"
 #include "log/log.h"
 
 #define ROWS_MAX	2000000

@@ -4,6 +4,7 @@
 
 #include "command.h"
 #include "log/playback.h"
+#include "sim/memory.h"
 #include "store/folder.h"
 #include "store/profile_text.h"
 
@@ -209,6 +210,7 @@ static int describe_battery(struct pg_profile *profile, struct arguments *args)
 
 int replay_main(int argc, char **argv)
 {
+	static struct host_memory memory;
 	struct arguments args = {
 		.chemistry = -1, .wiring_uohm = -1, .config.gauge.grace_us = PG_GRACE_US,
 	};
@@ -225,7 +227,7 @@ int replay_main(int argc, char **argv)
 	if (!log)
 		return EXIT_FAILED;
 	manager = allocate(1, sizeof(*manager));
-	pg_manager_init(manager, &profile, &args.config);
+	host_manager_init(manager, &memory, &profile, &args.config);
 	err = args.store ? folder_restore(manager, args.store, args.profile_path) : 0;
 	if (!err)
 		err = replay(manager, log);

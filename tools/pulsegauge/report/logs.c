@@ -6,6 +6,7 @@
 #include "fit/anchor.h"
 #include "log/playback.h"
 #include "page.h"
+#include "sim/memory.h"
 #include "store/profile_text.h"
 
 /* The curve's steep ends would outweigh the rest, where the charge is harder to tell. */
@@ -32,6 +33,7 @@ static int add_charge(struct page *page, const char *path, const struct log_opti
 	struct plot_series *series = series_for(&page->charge, path);
 	struct plot_series *voltage = series_for(&page->voltage, path);
 	struct plot_series *amps = series_for(&page->amps, path);
+	static struct host_memory memory;
 	struct log *log = log_open(path, options);
 	struct pg_manager *manager = allocate(1, sizeof(*manager));
 	double start_s = NAN, shown_pct = NAN;
@@ -39,7 +41,7 @@ static int add_charge(struct page *page, const char *path, const struct log_opti
 	struct log_row row;
 	int got = -1;
 
-	pg_manager_init(manager, &page->profile, &(struct pg_config) {});
+	host_manager_init(manager, &memory, &page->profile, &(struct pg_config) {});
 	while (log && (got = log_next(log, &row)) > 0) {
 		playback_step(manager, &row, &report);
 		start_s = isnan(start_s) ? row.time_s : start_s;

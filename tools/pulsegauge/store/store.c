@@ -26,6 +26,7 @@
 /* A board in a boot loop never stays up this long, so it saves no state from those boots. */
 #define FIRST_SAVE_S	600
 #define SAVE_EVERY_S	3600
+#define SAVE_DUE	"gauge/save_due_sec"
 
 static const char *const settings[] = {
 	"gauge/voltage_gain_ppm", "gauge/current_offset_na", "gauge/current_gain_ppm",
@@ -267,19 +268,35 @@ static int commit_shunt_change(const struct device *device, json_t *session)
 	return shunt_record(device, json_is_true(json_object_get(session, "profile_is_stale")));
 }
 
+/*
+ * Tells udev's rule when a new per cent is next worth a save. The driver cancels that at any
+ * other change, so this comes before anything is read, and no change is missed.
+ */
+static int defer_next_save(const struct device *device, const json_t *session)
+{
+	double wait_s = json_number_value(json_object_get(session, "due_s")) - uptime_s();
+
+	/* A calibration that is killed leaves its settings for the next save to put back. */
+	if (!device_has(device, SAVE_DUE) || store_charger_is_borrowed(device))
+		return 0;
+	return device_set_number(device, SAVE_DUE, wait_s > 0 ? ceil(wait_s) : SAVE_EVERY_S);
+}
+
 int store_save(const struct device *device, bool only_if_due)
 {
-	bool critical = device_says(device, "capacity_level", "Critical");
-	double percent = fmin(device_number(device, "capacity"), PG_CRITICAL_PERCENT + 1);
 	json_t *session = load_session(device), *before = json_copy(session);
-	bool is_news;
+	bool critical, is_news;
+	double percent;
 	int err;
 
 	if (!session) {
 		err = store_restore(device);
 		return err | power_loss_watch(device, !only_if_due);
 	}
-	err = store_return_charger(device);
+	err = defer_next_save(device, session);
+	critical = device_says(device, "capacity_level", "Critical");
+	percent = fmin(device_number(device, "capacity"), PG_CRITICAL_PERCENT + 1);
+	err |= store_return_charger(device);
 	err |= power_loss_watch(device, !only_if_due);
 	err |= save_settings(device, json_object_get(session, "defaults"));
 	err |= commit_shunt_change(device, session);

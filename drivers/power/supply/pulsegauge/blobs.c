@@ -35,14 +35,13 @@ static ssize_t finish_write(struct kobject *kobj, const char *what, const char *
 		dev_warn_ratelimited(pg->dev, "the %s is refused: %s\n", what, fault);
 		return -EINVAL;
 	}
-	pg_work_sync(pg);
-	power_supply_changed(dev_get_drvdata(kobj_to_dev(kobj)));
+	pg_work_sync(pg, dev_get_drvdata(kobj_to_dev(kobj)));
 	return count;
 }
 
 static size_t fill_profile(const struct pg_device *pg, u8 *out)
 {
-	return pg_profile_encode(pg_manager_profile(&pg->manager), out);
+	return pg_profile_encode(pg_manager_profile(pg->manager), out);
 }
 
 static ssize_t profile_read(struct file *file, struct kobject *kobj, pg_bin_attribute *attr,
@@ -64,7 +63,7 @@ static ssize_t profile_write(struct file *file, struct kobject *kobj, pg_bin_att
 
 	mutex_lock(&pg->lock);
 	if (!fault)
-		fault = pg_manager_set_profile(&pg->manager, profile);
+		fault = pg_manager_set_profile(pg->manager, profile);
 	mutex_unlock(&pg->lock);
 	kfree(profile);
 	return finish_write(kobj, "profile", fault, count);
@@ -83,7 +82,7 @@ static ssize_t learned_profile_read(struct file *file, struct kobject *kobj,
 	if (!learned)
 		return -ENOMEM;
 	mutex_lock(&pg->lock);
-	pg_manager_learned_profile(&pg->manager, &learned->profile);
+	pg_manager_learned_profile(pg->manager, &learned->profile);
 	mutex_unlock(&pg->lock);
 
 	result = memory_read_from_buffer(buf, count, &offset, learned->bytes,
@@ -94,7 +93,7 @@ static ssize_t learned_profile_read(struct file *file, struct kobject *kobj,
 
 static size_t fill_state(const struct pg_device *pg, u8 *out)
 {
-	return pg_state_encode(&pg->manager, out);
+	return pg_state_encode(pg->manager, out);
 }
 
 static ssize_t state_read(struct file *file, struct kobject *kobj, pg_bin_attribute *attr,
@@ -110,7 +109,7 @@ static ssize_t state_write(struct file *file, struct kobject *kobj, pg_bin_attri
 	const char *fault;
 
 	mutex_lock(&pg->lock);
-	fault = offset ? "it must come in one write" : pg_state_restore(&pg->manager, buf, count);
+	fault = offset ? "it must come in one write" : pg_state_restore(pg->manager, buf, count);
 	mutex_unlock(&pg->lock);
 	return finish_write(kobj, "state", fault, count);
 }

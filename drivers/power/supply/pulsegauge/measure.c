@@ -113,7 +113,7 @@ static s64 measure_impedance(struct measurement *job)
 	if (job->result.verdict == PG_VERDICT_GOOD) {
 		pg_impedance_analyse(&capture, job->scratch, &job->result);
 		mutex_lock(&pg->lock);
-		memcpy(pg->capture_uv, job->voltage_uv, sizeof(pg->capture_uv));
+		memcpy(pg->capture_uv, job->voltage_uv, sizeof(job->voltage_uv));
 		pg->capture = capture;
 		pg->capture.voltage_uv = pg->capture_uv;
 		mutex_unlock(&pg->lock);
@@ -196,8 +196,8 @@ void pg_measure(struct pg_device *pg, const struct pg_pulse_plan *plan)
 		frontend->ops->set_quick(frontend, false);
 
 	mutex_lock(&pg->lock);
-	pg_manager_measured(&pg->manager, plan, &job->result, drawn_nc);
-	pg_manager_details(&pg->manager, &pg->details);
+	pg_manager_measured(pg->manager, plan, &job->result, drawn_nc);
+	pg_manager_details(pg->manager, &pg->details);
 	mutex_unlock(&pg->lock);
 	trace_pulsegauge_pulse(pg->name, &job->result, drawn_nc);
 	kfree(job);

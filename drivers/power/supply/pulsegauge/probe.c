@@ -7,12 +7,10 @@
  * end, and apply its decisions.
  */
 #include <linux/ctype.h>
+#include <linux/sizes.h>
 #include <linux/slab.h>
 
 #include "pulsegauge.h"
-
-#define CREATE_TRACE_POINTS
-#include "trace.h"
 
 #define LABEL_MAX	32
 
@@ -58,18 +56,57 @@ static int read_description(struct pg_device *pg, struct pg_profile *profile)
 	return frontend->ops->configure(frontend, profile, &pg->config);
 }
 
+static_assert(sizeof(struct pg_manager) <= SZ_16K && sizeof(struct pg_estimator_store) <= SZ_16K &&
+	      sizeof(struct pg_hypothesis_block) <= SZ_16K);
+
+static void free_piece(void *piece)
+{
+	kfree(piece);
+}
+
+/* devm_kzalloc() adds a header, which would take these pieces past 16 KiB. */
+static void *allocate_piece(struct device *dev, size_t size)
+{
+	void *piece = kzalloc(size, GFP_KERNEL);
+
+	return piece && !devm_add_action_or_reset(dev, free_piece, piece) ? piece : NULL;
+}
+
+static int allocate_memory(struct pg_device *pg, struct pg_memory *memory)
+{
+	int i;
+
+	pg->manager = allocate_piece(pg->dev, sizeof(*pg->manager));
+	memory->store = allocate_piece(pg->dev, sizeof(*memory->store));
+	if (!pg->manager || !memory->store)
+		return -ENOMEM;
+	for (i = 0; i < PG_HYPOTHESIS_BLOCKS && pg_has_current(pg); i++) {
+		memory->blocks[i] = allocate_piece(pg->dev, sizeof(*memory->blocks[i]));
+		if (!memory->blocks[i])
+			return -ENOMEM;
+	}
+	if (!pg->config.pulse.method)
+		return 0;
+	pg->capture_uv = devm_kcalloc(pg->dev, PG_PULSE_SAMPLES, sizeof(*pg->capture_uv),
+				      GFP_KERNEL);
+	return pg->capture_uv ? 0 : -ENOMEM;
+}
+
 /* The board's description is checked before any output moves. */
 static int init_core(struct pg_device *pg)
 {
 	struct pg_profile *profile = kzalloc(sizeof(*profile), GFP_KERNEL);
+	struct pg_memory memory = {};
 	int err;
 
 	if (!profile)
 		return -ENOMEM;
 	err = read_description(pg, profile);
+	if (!err)
+		err = allocate_memory(pg, &memory);
 	if (!err) {
-		pg_manager_init(&pg->manager, profile, &pg->config);
-		pg_manager_details(&pg->manager, &pg->details);
+		pg_manager_init(pg->manager, &memory, profile, &pg->config);
+		pg_manager_details(pg->manager, &pg->details);
 	}
 	kfree(profile);
 	return err;
@@ -103,7 +140,7 @@ int devm_pg_register(struct pg_frontend *frontend)
 	err = init_core(pg);
 	if (err)
 		return err;
-	err = pg_work_init(pg);
+	err = pg_work_init(pg, pg_step);
 	if (err)
 		return err;
 	err = pg_edges_get(pg);
@@ -115,7 +152,10 @@ int devm_pg_register(struct pg_frontend *frontend)
 	err = pg_edges_listen(pg);
 	if (err)
 		return err;
-	return pg_start(pg);
+	err = pg_start(pg);
+	if (err)
+		return err;
+	return pg_power_off_register(pg);
 }
 EXPORT_SYMBOL_GPL(devm_pg_register);
 

@@ -10,6 +10,8 @@
 /* An LTC4150 ticks at 32.55 Hz for each volt across its shunt. */
 #define TICK_NC_UOHM	30721966205837LL
 
+const char *const pg_law_names[PG_LAWS] = { "tanh", "cc-cv", "smooth" };
+
 #define NUMBER(name, low, high, scale, field) \
 	{ "pulsegauge," name, low, high, scale, offsetof(struct pg_config, field) }
 
@@ -283,5 +285,14 @@ int pg_read_board(struct pg_device *pg, struct pg_config *config)
 	err = read_pulse(pg, config);
 	if (err)
 		return err;
-	return read_charger(pg, config);
+	err = read_charger(pg, config);
+	if (err)
+		return err;
+
+	if (!PG_HAS_CHARGER && config->charger.kind)
+		return report_missing(pg, "a charger", "CONFIG_BATTERY_PULSEGAUGE_CHARGER");
+	if (!PG_HAS_LOW_POWER && (config->counter.kind || config->pulse.method))
+		return report_missing(pg, "a counter or a pulse load",
+				      "CONFIG_BATTERY_PULSEGAUGE_LOW_POWER");
+	return 0;
 }

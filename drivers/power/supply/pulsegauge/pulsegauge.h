@@ -62,21 +62,22 @@ struct pg_edges {
  * @frontend: the board's means of measuring
  * @config: the board as described, which does not change after the probe
  * @name: of the battery's power supply
- * @lock: protects @manager and the seven that follow it; it is never held across a transfer or a
- *	measurement, so readers do not wait for either
+ * @lock: protects @manager, @report, @details, @notified, @save_due_us, @steps, @clipped_readings
+ *	and @capture; it is never held across a transfer or a measurement, so readers do not wait
  * @manager: the core, which is used only through its entry points
  * @report: its latest
  * @details: likewise
  * @notified: the one that the last uevent was for
+ * @save_due_us: until this time, userspace has nothing to save but a new per cent
  * @steps: how often the work item has run
  * @clipped_readings: how many of its readings found the current beyond the sensor's range
  * @capture: the latest, with its samples in @capture_uv
- * @capture_uv: see above
+ * @capture_uv: NULL on a board with no pulse load
  * @queue: runs @work, which alone uses the front end, @outputs and @decisions
  * @work: reads the board, steps the core and applies its decisions
  * @timer: queues @work when it is due
  * @wait: wakes a measurement that must end
- * @schedule_lock: protects the six that follow
+ * @schedule_lock: protects @syncing, @running, @urgent, @aborting, @suspending and @asleep_us
  * @syncing: how many writers are waiting for a step, which then starts no measurement
  * @running: @work may be queued
  * @urgent: something outside has changed since @work last began
@@ -104,14 +105,15 @@ struct pg_device {
 	struct pg_config config;
 
 	struct mutex lock;		/* see above */
-	struct pg_manager manager;
+	struct pg_manager *manager;
 	struct pg_report report;
 	struct pg_details details;
 	struct pg_report notified;
+	s64 save_due_us;
 	s64 steps;
 	s64 clipped_readings;
 	struct pg_capture capture;
-	s32 capture_uv[PG_PULSE_SAMPLES];
+	s32 *capture_uv;
 
 	struct workqueue_struct *queue;
 	struct work_struct work;
@@ -160,6 +162,7 @@ static inline bool pg_senses_input(const struct pg_device *pg)
 int pg_read_battery(struct device *dev, struct pg_profile *profile, struct pg_config *config);
 
 /* properties.c */
+extern const char *const pg_law_names[PG_LAWS];
 int pg_read_choice(struct device *dev, const struct fwnode_handle *node, const char *name,
 		   const char *const *choices, int count, int *choice);
 int pg_read_range(struct device *dev, const struct fwnode_handle *node, const char *name,
@@ -191,16 +194,18 @@ void pg_set_failsafe(struct pg_device *pg);
 int pg_power_off_register(struct pg_device *pg);
 
 /* step.c */
-void pg_step(struct pg_device *pg, struct pg_readings *readings);
+void pg_step(struct work_struct *work);
 void pg_apply_decisions(struct pg_device *pg, const struct pg_counts *seen);
 
 /* work.c */
-int pg_work_init(struct pg_device *pg);
+int pg_work_init(struct pg_device *pg, work_func_t handler);
+bool pg_work_take_requests(struct pg_device *pg, struct pg_readings *readings);
+void pg_work_again_in(struct pg_device *pg, s64 delay_us);
 void pg_work_go(struct pg_device *pg);
 void pg_work_stop(struct pg_device *pg);
 void pg_work_once(struct pg_device *pg);
 void pg_work_now(struct pg_device *pg);
-void pg_work_sync(struct pg_device *pg);
+void pg_work_sync(struct pg_device *pg, struct power_supply *battery);
 
 /* measure.c */
 void pg_measure(struct pg_device *pg, const struct pg_pulse_plan *plan);

@@ -13,7 +13,7 @@ static void read_board(struct pg_device *pg, struct pg_readings *readings)
 
 	mutex_lock(&pg->lock);
 	pg->frontend->gain_is_negative =
-		pg_manager_settings(&pg->manager).calibration.current_gain_ppm < 0;
+		pg_manager_settings(pg->manager).calibration.current_gain_ppm < 0;
 	mutex_unlock(&pg->lock);
 
 	pg_edges_read(pg, readings);
@@ -31,10 +31,11 @@ static void read_board(struct pg_device *pg, struct pg_readings *readings)
 
 static void fill_levels(const struct pg_device *pg, struct pg_levels *levels)
 {
-	s64 gain_ppm = pg_manager_settings(&pg->manager).calibration.voltage_gain_ppm;
+	s64 gain_ppm = pg_manager_settings(pg->manager).calibration.voltage_gain_ppm;
 	const struct pg_supervisor *supervisor = &pg->details.supervisor;
 	const struct pg_settings *settings = &pg->details.board;
 
+	lockdep_assert_held(&pg->lock);
 	/* The front end compares these with its own, uncalibrated readings. */
 	*levels = (struct pg_levels) {
 		.cutoff_uv = pg_muldiv(settings->cutoff_uv, PG_MILLION, gain_ppm),
@@ -93,6 +94,7 @@ static void log_change(struct pg_device *pg, const struct pg_report *was)
 	enum pg_sensor_fault sensor = pg->report.sensor_fault;
 	enum pg_health health = pg->report.health;
 
+	lockdep_assert_held(&pg->lock);
 	if (health != was->health && faults[health])
 		dev_warn_ratelimited(pg->dev, "%s\n", faults[health]);
 	else if (!faults[health] && sensor && sensor != was->sensor_fault)
@@ -114,11 +116,11 @@ static void pg_step_core(struct pg_device *pg, const struct pg_readings *reading
 	was_continuous = details->count_state == PG_COUNTER_CONTINUOUS;
 	windows = details->windows;
 
-	pg_manager_step(&pg->manager, readings, &pg->report, &pg->decisions);
-	pg_manager_details(&pg->manager, details);
+	pg_manager_step(pg->manager, readings, &pg->report, &pg->decisions);
+	pg_manager_details(pg->manager, details);
 	pg->steps++;
 	pg->clipped_readings += readings->sample.current_fault == PG_FAULT_CURRENT_CLIPPED;
-	if (details->windows > windows)
+	if (PG_HAS_LOW_POWER && details->windows > windows)
 		trace_pulsegauge_window(pg->name, details);
 	if (!was_continuous && details->count_state == PG_COUNTER_CONTINUOUS)
 		dev_info_ratelimited(pg->dev,
@@ -128,6 +130,8 @@ static void pg_step_core(struct pg_device *pg, const struct pg_readings *reading
 		if (pg->config.charger.kind)
 			trace_pulsegauge_charge(pg->name, details);
 		log_change(pg, &was);
+		if (pg_report_has_news(&pg->report, &pg->notified))
+			pg->save_due_us = 0;
 		battery_changed = pg_report_matters(&pg->report, &pg->notified);
 	}
 	if (battery_changed)
@@ -146,7 +150,7 @@ static void log_power_off(struct pg_device *pg)
 	int percent;
 
 	mutex_lock(&pg->lock);
-	percent = pg->report.capacity_percent ? pg_manager_settings(&pg->manager).alert_percent : 0;
+	percent = pg->report.capacity_percent ? pg_manager_settings(pg->manager).alert_percent : 0;
 	mutex_unlock(&pg->lock);
 	if (percent)
 		dev_crit(pg->dev, "the battery is down to its shutdown level of %d %%; powering off\n",
@@ -155,16 +159,27 @@ static void log_power_off(struct pg_device *pg)
 		dev_crit(pg->dev, "the battery is empty; powering off\n");
 }
 
-/* @readings comes with what was asked of this step, and is filled in. */
-void pg_step(struct pg_device *pg, struct pg_readings *readings)
+void pg_step(struct work_struct *work)
 {
-	read_board(pg, readings);
-	pg_step_core(pg, readings);
-	pg_apply_decisions(pg, &readings->counts);
+	struct pg_device *pg = container_of(work, struct pg_device, work);
+	struct pg_readings readings = {};
+	bool may_measure = pg_work_take_requests(pg, &readings);
+	s64 next_us;
 
+	read_board(pg, &readings);
+	pg_step_core(pg, &readings);
+	pg_apply_decisions(pg, &readings.counts);
 	if (pg->decisions.power_off && !pg->powering_off) {
 		pg->powering_off = true;
 		log_power_off(pg);
 		orderly_poweroff(true);
 	}
+
+	next_us = max(readings.sample.time_us + pg->decisions.next_us - pg_now_us(), 0LL);
+	if (PG_HAS_LOW_POWER && pg->decisions.measure) {
+		if (may_measure)
+			pg_measure(pg, &pg->decisions.plan);
+		next_us = PG_PULSE_RECOVERY_US;
+	}
+	pg_work_again_in(pg, next_us);
 }

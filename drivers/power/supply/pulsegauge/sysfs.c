@@ -2,12 +2,15 @@
 /* What the power supply class has no property for, one value to a file, in gauge/. */
 #include "pulsegauge.h"
 
+#define SAVE_DUE_MAX_SEC	86400
+
 enum feature {
 	ALWAYS,
 	CURRENT,
 	COUNTER,
 	EVENTS,
 	PULSE,
+	HARVEST,
 	REGULATED,
 	SWITCH,
 	INPUT_SWITCH,
@@ -53,19 +56,20 @@ static ssize_t value_show(struct device *dev, struct device_attribute *attr, cha
 
 static int take_text(struct pg_device *pg, const struct value *value, const char *text)
 {
-	struct pg_user_settings settings = pg_manager_settings(&pg->manager);
+	struct pg_user_settings settings = pg_manager_settings(pg->manager);
 	int err;
 
+	lockdep_assert_held(&pg->lock);
 	if (!value->set) {
 		if (!sysfs_streq(text, "1"))
 			return -EINVAL;
-		pg_manager_request(&pg->manager, value->request);
+		pg_manager_request(pg->manager, value->request);
 		return 0;
 	}
 	err = value->set(&settings, text);
 	if (err)
 		return err;
-	pg_manager_set_settings(&pg->manager, &settings);
+	pg_manager_set_settings(pg->manager, &settings);
 	return 0;
 }
 
@@ -81,8 +85,7 @@ static ssize_t value_store(struct device *dev, struct device_attribute *attr, co
 	if (err)
 		return err;
 
-	pg_work_sync(pg);
-	power_supply_changed(dev_get_drvdata(dev));
+	pg_work_sync(pg, dev_get_drvdata(dev));
 	return count;
 }
 
@@ -114,7 +117,7 @@ static int parse_number(const char *text, s64 low, s64 high, s64 *number)
 #define SETTING(_name, _feature, _field, _low, _high)					\
 	static s64 get_##_name(const struct pg_device *pg)				\
 	{										\
-		return pg_manager_settings(&pg->manager)._field;			\
+		return pg_manager_settings(pg->manager)._field;			\
 	}										\
 	static int set_##_name(struct pg_user_settings *settings, const char *text)	\
 	{										\
@@ -139,7 +142,7 @@ static s64 to_nah(s64 charge_nc)
 
 static s64 get_current_gain(const struct pg_device *pg)
 {
-	return pg_manager_settings(&pg->manager).calibration.current_gain_ppm;
+	return pg_manager_settings(pg->manager).calibration.current_gain_ppm;
 }
 
 /* A negative gain corrects a reversed sensor. */
@@ -164,10 +167,10 @@ NUMBER(usual_load_na, ALWAYS, when(pg->details.usual_load_na, pg->details.usual_
 NUMBER(wakeups, ALWAYS, pg->steps);
 WORD(method, ALWAYS, pg->details.method);
 WORD(profile_origin, ALWAYS, pg_origin_names[pg->report.origin]);
-NUMBER(capacity_error_ppm, ALWAYS, pg_manager_knowledge(&pg->manager).capacity_error_ppm);
-NUMBER(curve_error_uv, ALWAYS, pg_manager_knowledge(&pg->manager).curve_error_uv);
-WORD(family, ALWAYS, pg_manager_knowledge(&pg->manager).family);
-WORD(learn_next, ALWAYS, pg_manager_knowledge(&pg->manager).next);
+NUMBER(capacity_error_ppm, ALWAYS, pg_manager_knowledge(pg->manager).capacity_error_ppm);
+NUMBER(curve_error_uv, ALWAYS, pg_manager_knowledge(pg->manager).curve_error_uv);
+WORD(family, ALWAYS, pg_manager_knowledge(pg->manager).family);
+WORD(learn_next, ALWAYS, pg_manager_knowledge(pg->manager).next);
 WORD(sensor_fault, ALWAYS, pg_sensor_fault_names[pg->report.sensor_fault]);
 NUMBER(counted_nc, CURRENT, pg->details.counted_nc);
 NUMBER(counted_time_us, CURRENT, pg->details.counted_time_us);
@@ -209,7 +212,7 @@ SETTING(pulse_budget_na, PULSE, pulse_budget_na, 1, U32_MAX);
 
 static const char *get_charge_law(const struct pg_device *pg)
 {
-	return pg_law_names[pg_manager_settings(&pg->manager).law];
+	return pg_law_names[pg_manager_settings(pg->manager).law];
 }
 
 static int set_charge_law(struct pg_user_settings *settings, const char *text)
@@ -224,15 +227,40 @@ static int set_charge_law(struct pg_user_settings *settings, const char *text)
 
 NUMBER(input_enabled, INPUT_SWITCH, pg->details.charge.input_on);
 FILE_OF(charge_law, 0644, REGULATED, .word = get_charge_law, .set = set_charge_law);
-NUMBER(harvested_nah, ALWAYS, to_nah(pg->details.harvested_nc));
-NUMBER(daily_balance_nah, ALWAYS, to_nah(pg->details.daily_balance_nc));
-NUMBER(forecast_empty_sec, ALWAYS, pg->details.forecast_empty_sec);
+NUMBER(harvested_nah, HARVEST, to_nah(pg->details.harvested_nc));
+NUMBER(daily_balance_nah, HARVEST, to_nah(pg->details.daily_balance_nc));
+NUMBER(forecast_empty_sec, HARVEST, pg->details.forecast_empty_sec);
 NUMBER(enable_voltage_uv, ALWAYS, pg->details.supervisor.enable_uv);
 NUMBER(restart_voltage_uv, ALWAYS, pg->details.supervisor.restart_uv);
 NUMBER(restart_soc_ppm, ALWAYS, pg_round(pg->details.supervisor.restart_pct * (PG_MILLION / 100)));
 NUMBER(load_enabled, SWITCH, pg->details.supervisor.gate.on);
 SETTING(reserve_ppm, ALWAYS, reserve_ppm, 0, 500000);
 SETTING(learned_cutoff_uv, UNKNOWN_CUTOFF, learned_cutoff_uv, 0, PG_CELLS_MAX * PG_CELL_MAX_UV);
+
+static s64 get_save_due_sec(const struct pg_device *pg)
+{
+	return div_s64(max(pg->save_due_us - pg_now_us(), 0LL), PG_SECOND_US);
+}
+
+/* Each save writes this, so a uevent for the write would start the next save. */
+static ssize_t save_due_sec_store(struct device *dev, struct device_attribute *attr,
+				  const char *buf, size_t count)
+{
+	struct pg_device *pg = pg_from_kobj(&dev->kobj);
+	s64 due_sec;
+
+	if (parse_number(buf, 0, SAVE_DUE_MAX_SEC, &due_sec))
+		return -EINVAL;
+	mutex_lock(&pg->lock);
+	pg->save_due_us = pg_now_us() + due_sec * PG_SECOND_US;
+	mutex_unlock(&pg->lock);
+	return count;
+}
+
+static struct value value_save_due_sec = {
+	.attr = __ATTR(save_due_sec, 0644, value_show, save_due_sec_store),
+	.number = get_save_due_sec,
+};
 
 static struct attribute *value_attrs[] = {
 	&value_soc_ppm.attr.attr,
@@ -257,6 +285,7 @@ static struct attribute *value_attrs[] = {
 	&value_power_off_when_empty.attr.attr,
 	&value_restart_after_outage.attr.attr,
 	&value_reset.attr.attr,
+	&value_save_due_sec.attr.attr,
 	&value_sensed_voltage_uv.attr.attr,
 	&value_sensed_current_na.attr.attr,
 	&value_current_gain_ppm.attr.attr,
@@ -301,6 +330,7 @@ static umode_t value_is_visible(struct kobject *kobj, struct attribute *attr, in
 		[COUNTER] = config->counter.kind,
 		[EVENTS] = config->counter.events,
 		[PULSE] = config->pulse.method,
+		[HARVEST] = PG_HAS_CHARGER,
 		[REGULATED] = config->charger.kind == PG_CHARGER_REGULATED,
 		[SWITCH] = config->supervisor.has_switch,
 		[INPUT_SWITCH] = config->charger.switches_input,

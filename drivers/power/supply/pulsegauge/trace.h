@@ -53,7 +53,8 @@ TRACE_EVENT(pulsegauge_window,
 	TP_fast_assign(
 		__entry->sleep_na = details->load.sleep_na;
 		__entry->event_nc = details->load.event_nc;
-		strscpy(__entry->reason, pg_window_reason_names[details->window_reason], 16);
+		strscpy(__entry->reason,
+			PG_HAS_LOW_POWER ? pg_window_reason_names[details->window_reason] : "", 16);
 		__entry->contradicted = details->window_contradicted;
 		strscpy(__entry->name, name, PG_TRACE_NAME);
 	),
@@ -80,7 +81,8 @@ TRACE_EVENT(pulsegauge_pulse,
 		__entry->ocv_uv = result->ocv_uv;
 		__entry->drawn_nc = drawn_nc;
 		__entry->quality = result->quality;
-		strscpy(__entry->verdict, pg_verdict_names[result->verdict], 16);
+		strscpy(__entry->verdict, PG_HAS_LOW_POWER ? pg_verdict_names[result->verdict] : "",
+			16);
 		strscpy(__entry->name, name, PG_TRACE_NAME);
 	),
 	TP_printk("%s verdict=%s period_us=%lld dc_uohm=%lld ocv_uv=%lld quality=%d drawn_nc=%lld",

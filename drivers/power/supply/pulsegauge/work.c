@@ -63,8 +63,8 @@ static void abort_measurement(struct pg_device *pg)
 	wake_up(&pg->wait);
 }
 
-/* Returns once a step has applied what the caller has just changed. */
-void pg_work_sync(struct pg_device *pg)
+/* Returns once a step has applied what a user has just written, and @battery has announced it. */
+void pg_work_sync(struct pg_device *pg, struct power_supply *battery)
 {
 	spin_lock_irq(&pg->schedule_lock);
 	pg->syncing++;
@@ -77,6 +77,11 @@ void pg_work_sync(struct pg_device *pg)
 	spin_lock_irq(&pg->schedule_lock);
 	pg->syncing--;
 	spin_unlock_irq(&pg->schedule_lock);
+
+	mutex_lock(&pg->lock);
+	pg->save_due_us = 0;
+	mutex_unlock(&pg->lock);
+	power_supply_changed(battery);
 }
 
 bool pg_sleep_until(struct pg_device *pg, ktime_t deadline)
@@ -90,7 +95,7 @@ bool pg_sleep_until(struct pg_device *pg, ktime_t deadline)
 EXPORT_SYMBOL_GPL(pg_sleep_until);
 
 /* Returns whether there is time for a measurement after this step. */
-static bool take_requests(struct pg_device *pg, struct pg_readings *readings)
+bool pg_work_take_requests(struct pg_device *pg, struct pg_readings *readings)
 {
 	bool may_measure;
 
@@ -106,23 +111,10 @@ static bool take_requests(struct pg_device *pg, struct pg_readings *readings)
 	return may_measure;
 }
 
-static void pg_work_handler(struct work_struct *work)
+void pg_work_again_in(struct pg_device *pg, s64 delay_us)
 {
-	struct pg_device *pg = container_of(work, struct pg_device, work);
-	struct pg_readings readings = {};
-	bool may_measure = take_requests(pg, &readings);
-	s64 next_us;
-
-	pg_step(pg, &readings);
-	next_us = max(readings.sample.time_us + pg->decisions.next_us - pg_now_us(), 0LL);
-	if (pg->decisions.measure) {
-		if (may_measure)
-			pg_measure(pg, &pg->decisions.plan);
-		next_us = PG_PULSE_RECOVERY_US;
-	}
-
 	spin_lock_irq(&pg->schedule_lock);
-	arm_timer(pg, pg->urgent ? min_t(s64, next_us, NOTIFY_US) : next_us);
+	arm_timer(pg, pg->urgent ? min_t(s64, delay_us, NOTIFY_US) : delay_us);
 	spin_unlock_irq(&pg->schedule_lock);
 }
 
@@ -155,11 +147,11 @@ static void destroy_queue(void *queue)
 	destroy_workqueue(queue);
 }
 
-int pg_work_init(struct pg_device *pg)
+int pg_work_init(struct pg_device *pg, work_func_t handler)
 {
 	spin_lock_init(&pg->schedule_lock);
 	init_waitqueue_head(&pg->wait);
-	INIT_WORK(&pg->work, pg_work_handler);
+	INIT_WORK(&pg->work, handler);
 	hrtimer_setup(&pg->timer, pg_timer_expired, CLOCK_BOOTTIME, HRTIMER_MODE_REL);
 	pg->decisions.counter_on = true;
 

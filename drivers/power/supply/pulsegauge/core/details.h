@@ -7,32 +7,6 @@
 
 #define PG_UNKNOWN	S64_MIN
 
-enum pg_wear_verdict {
-	PG_WEAR_NOT_MEASURED,
-	PG_WEAR_GOOD,
-	PG_WEAR_WORN,
-	PG_WEAR_REPLACE,
-	PG_WEAR_VERDICTS
-};
-
-extern const char *const pg_wear_names[PG_WEAR_VERDICTS];
-
-/**
- * struct pg_wear - the measured capacity against the label
- * @verdict: what the owner is told
- * @label_nc: the capacity in the board's description, which a loaded profile does not replace
- * @measured_nc: the latest capacity that was measured well enough, or 0
- * @profile_nc: the profile's capacity at the last step
- * @drawn_pct: all the charge drawn by then
- */
-struct pg_wear {
-	enum pg_wear_verdict verdict;
-	s64 label_nc;
-	s64 measured_nc;
-	s64 profile_nc;
-	s64 drawn_pct;
-};
-
 /* Documentation/ABI describes most of these. A number that is not known yet is %PG_UNKNOWN. */
 struct pg_details {
 	const char *method;
@@ -75,14 +49,6 @@ struct pg_details {
  * as zeros, were renewed before any profile was loaded, and have been after each step since.
  */
 void pg_manager_details(const struct pg_manager *manager, struct pg_details *details);
-
-/* How well the cell is known. Documentation/ABI describes each. */
-struct pg_knowledge {
-	s64 capacity_error_ppm;
-	s64 curve_error_uv;
-	const char *family;
-	const char *next;
-};
 
 /* This takes too long to do at each step. */
 struct pg_knowledge pg_manager_knowledge(const struct pg_manager *manager);

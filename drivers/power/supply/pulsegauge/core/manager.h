@@ -1,20 +1,22 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The core's entry points. A reading goes in once, passes sense, count, estimate and
- * policy, and leaves as a report and decisions. Only tests look inside the manager.
+ * The core's entry points. A reading goes through the gauge, and the supervisor, the charger and
+ * the low-power part then act on the battery's state. Only tests look inside the manager.
  */
 #ifndef PG_CORE_MANAGER_H
 #define PG_CORE_MANAGER_H
 
-#include "core/count/counter.h"
-#include "core/policy/charger.h"
-#include "core/policy/harvest.h"
-#include "core/policy/report.h"
-#include "core/policy/runtime.h"
-#include "core/policy/shutdown.h"
-#include "core/policy/supervisor.h"
-#include "core/pulse/pulse.h"
-#include "core/sense/input.h"
+#include "core/charger/charger.h"
+#include "core/charger/harvest.h"
+#include "core/gauge/gauge.h"
+#include "core/lowpower/pulse.h"
+#include "core/lowpower/tally.h"
+#include "core/supervisor/shutdown.h"
+#include "core/supervisor/supervisor.h"
+
+/* A build without a part keeps its headers, and the compiler drops each call into it. */
+#define PG_HAS_CHARGER		IS_ENABLED(CONFIG_BATTERY_PULSEGAUGE_CHARGER)
+#define PG_HAS_LOW_POWER	IS_ENABLED(CONFIG_BATTERY_PULSEGAUGE_LOW_POWER)
 
 /*
  * The whole board. @voltage_gain_ppm is the voltage's gain by the board's description, or 0
@@ -35,13 +37,6 @@ struct pg_config {
 #define PG_VOLTAGE_GAIN_MAX_PPM	1100000
 /* A calibration may be mistyped, so it raises a charger's 4.2 V by at most 50 mV. */
 #define PG_VOLTAGE_GAIN_LEAST_PPM	988000
-
-/* A true current is (reading - offset) * gain; a true voltage is reading * gain. */
-struct pg_calibration {
-	s64 current_offset_na;
-	s64 current_gain_ppm;
-	s64 voltage_gain_ppm;
-};
 
 /**
  * struct pg_readings - all that the board has measured
@@ -98,29 +93,24 @@ struct pg_user_settings {
 /* One battery and its board. */
 struct pg_manager {
 	struct pg_config config;
-	struct pg_calibration calibration;
-	struct pg_sample sensed;		/* the latest, calibrated but not screened */
-	struct pg_input_sense input;
-	struct pg_counter counter;
-	struct pg_counter_output counted;	/* the sums since the estimate last stepped */
 	struct pg_gauge gauge;
-	struct pg_pulse pulse;
-	struct pg_charger charger;
-	struct pg_status_machine status;
-	struct pg_capacity capacity;
-	struct pg_runtime runtime;
 	struct pg_supervisor supervisor;
 	struct pg_outage outage;
+	struct pg_charger charger;
 	struct pg_harvest harvest;
-	s64 due_us;				/* when the estimate is to step next */
-	bool stays_off;				/* the owner wants no restart after an outage */
-	bool is_started;
-	bool is_changed;			/* a setting has changed since it last did */
+	struct pg_counter counter;
+	struct pg_tally tally;
+	struct pg_pulse pulse;
+	s64 due_us;		/* when the gauge is to step next */
+	bool stays_off;		/* the owner wants no restart after an outage */
 };
 
-/* @profile must be free of faults. The manager points into itself, so it must not be copied. */
-void pg_manager_init(struct pg_manager *manager, const struct pg_profile *profile,
-		     const struct pg_config *config);
+/*
+ * @profile must be free of faults. The manager points into itself and into the pieces of
+ * @memory, so none of them may be moved.
+ */
+void pg_manager_init(struct pg_manager *manager, const struct pg_memory *memory,
+		     const struct pg_profile *profile, const struct pg_config *config);
 
 /* @report is renewed only if @decisions->gauged is set. */
 void pg_manager_step(struct pg_manager *manager, const struct pg_readings *readings,
@@ -159,9 +149,14 @@ size_t pg_state_encode(const struct pg_manager *manager, u8 *out);
 /* Returns what is wrong, or NULL. After a fault, @manager is as it was. */
 const char *pg_state_restore(struct pg_manager *manager, const u8 *in, size_t size);
 
+static inline const struct pg_battery *pg_manager_battery(const struct pg_manager *manager)
+{
+	return &manager->gauge.battery;
+}
+
 static inline const struct pg_profile *pg_manager_profile(const struct pg_manager *manager)
 {
-	return &manager->gauge.profile;
+	return pg_manager_battery(manager)->profile;
 }
 
 #endif

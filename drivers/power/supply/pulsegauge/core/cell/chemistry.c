@@ -125,7 +125,7 @@ bool pg_chemistries_charge_alike(enum pg_chemistry a, enum pg_chemistry b)
 	return (a == PG_LIPO ? PG_LI_ION : a) == (b == PG_LIPO ? PG_LI_ION : b);
 }
 
-static s32 family_uv(const struct pg_family *family, s64 soc_pct)
+static s32 family_uv(const struct pg_family *family, q32 soc_pct)
 {
 	struct pg_span span = pg_table_span(pg_family_percent, PG_FAMILY_POINTS, soc_pct);
 

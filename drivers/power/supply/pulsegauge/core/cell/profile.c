@@ -175,17 +175,17 @@ void pg_profile_add_wiring(struct pg_profile *profile, s64 resistance_uohm)
 		drop_uv[node] = min_t(s64, drop_uv[node] + added_uv, PG_DROP_MAX_UV);
 }
 
-s64 pg_rate_c(const struct pg_profile *profile, s64 current_na)
+q32 pg_rate_c(const struct pg_profile *profile, s64 current_na)
 {
 	return pg_div(current_na * 3600, profile->capacity_nc);
 }
 
-s64 pg_current_na(const struct pg_profile *profile, s64 rate_c)
+s64 pg_current_na(const struct pg_profile *profile, q32 rate_c)
 {
 	return div_s64(pg_mul(profile->capacity_nc, rate_c), 3600);
 }
 
-s64 pg_charge_pct(const struct pg_profile *profile, s64 charge_nc)
+q32 pg_charge_pct(const struct pg_profile *profile, s64 charge_nc)
 {
 	s64 most_nc = 10 * profile->capacity_nc;
 
@@ -193,23 +193,23 @@ s64 pg_charge_pct(const struct pg_profile *profile, s64 charge_nc)
 		      profile->capacity_nc);
 }
 
-s64 pg_cell_mv(const struct pg_profile *profile, s64 voltage_uv)
+q32 pg_cell_mv(const struct pg_profile *profile, s64 voltage_uv)
 {
 	return div_s64(pg_from_milli(voltage_uv), profile->cells);
 }
 
-s64 pg_battery_uv(const struct pg_profile *profile, s64 cell_mv)
+s64 pg_battery_uv(const struct pg_profile *profile, q32 cell_mv)
 {
 	return pg_mul(1000LL * profile->cells, cell_mv);
 }
 
-s64 pg_resistance_uohm(const struct pg_profile *profile, s64 drop_mv)
+s64 pg_resistance_uohm(const struct pg_profile *profile, q32 drop_mv)
 {
 	return pg_muldiv(pg_battery_uv(profile, drop_mv), 3600 * PG_OHMS_LAW,
 			 profile->capacity_nc);
 }
 
-s64 pg_drop_mv(const struct pg_profile *profile, s64 resistance_uohm)
+q32 pg_drop_mv(const struct pg_profile *profile, s64 resistance_uohm)
 {
 	s64 drop_uv = pg_muldiv(resistance_uohm, profile->capacity_nc, 3600 * PG_OHMS_LAW);
 

@@ -156,12 +156,12 @@ const char *pg_profile_decode(struct pg_profile *profile, const u8 *in, size_t s
 u32 pg_profile_identity(const struct pg_profile *profile);
 
 /* Conversions between the whole battery and the model's units. */
-s64 pg_rate_c(const struct pg_profile *profile, s64 current_na);
-s64 pg_current_na(const struct pg_profile *profile, s64 rate_c);
-s64 pg_charge_pct(const struct pg_profile *profile, s64 charge_nc);
-s64 pg_cell_mv(const struct pg_profile *profile, s64 voltage_uv);
-s64 pg_battery_uv(const struct pg_profile *profile, s64 cell_mv);
-s64 pg_resistance_uohm(const struct pg_profile *profile, s64 drop_mv);
-s64 pg_drop_mv(const struct pg_profile *profile, s64 resistance_uohm);
+q32 pg_rate_c(const struct pg_profile *profile, s64 current_na);
+s64 pg_current_na(const struct pg_profile *profile, q32 rate_c);
+q32 pg_charge_pct(const struct pg_profile *profile, s64 charge_nc);
+q32 pg_cell_mv(const struct pg_profile *profile, s64 voltage_uv);
+s64 pg_battery_uv(const struct pg_profile *profile, q32 cell_mv);
+s64 pg_resistance_uohm(const struct pg_profile *profile, q32 drop_mv);
+q32 pg_drop_mv(const struct pg_profile *profile, s64 resistance_uohm);
 
 #endif

@@ -124,3 +124,38 @@ const char *pg_codec_end_read(const struct pg_codec *codec)
 		return "its length does not suit its content";
 	return NULL;
 }
+
+void pg_codec_write_section(struct pg_codec *codec, const struct pg_section *section,
+			    const void *part)
+{
+	const struct pg_field *field;
+	s64 value;
+	size_t i;
+
+	for (field = section->fields; field < section->fields + section->count; field++) {
+		for (i = 0; i < field->size / sizeof(s64); i++) {
+			value = pg_clamp(((const s64 *)((const u8 *)part + field->offset))[i],
+					 field->low, field->high);
+			pg_codec_s64(codec, &value);
+		}
+	}
+}
+
+bool pg_codec_read_section(struct pg_codec *codec, const struct pg_section *section, void *part)
+{
+	const struct pg_field *field;
+	size_t i;
+
+	for (field = section->fields; field < section->fields + section->count; field++) {
+		for (i = 0; field->since <= codec->version && i < field->size / sizeof(s64); i++) {
+			s64 value = 0;
+
+			pg_codec_s64(codec, &value);
+			if (!codec->overrun && (value < field->low || value > field->high))
+				return false;
+			if (part)
+				((s64 *)((u8 *)part + field->offset))[i] = value;
+		}
+	}
+	return true;
+}

@@ -21,11 +21,36 @@ struct pg_codec {
 	bool overrun;
 };
 
+/* One s64 of a structure, or an array of them, as it is stored from version @since on. */
+struct pg_field {
+	int since;
+	size_t offset;
+	size_t size;
+	s64 low;
+	s64 high;
+};
+
+#define PG_FIELD(since, type, name, low, high) \
+	{ since, offsetof(type, name), sizeof(((type *)0)->name), low, high }
+
+/* What one part of the core stores of its structure. */
+struct pg_section {
+	const struct pg_field *fields;
+	int count;
+};
+
 u32 pg_crc32_add(u32 crc, u64 value, int bytes);
 u32 pg_crc32(const u8 *bytes, size_t size);
 
 void pg_codec_s64(struct pg_codec *codec, s64 *value);
 void pg_codec_s32(struct pg_codec *codec, s32 *values, int count);
+
+/* A value that is out of its range is written as the nearest within it. */
+void pg_codec_write_section(struct pg_codec *codec, const struct pg_section *section,
+			    const void *part);
+
+/* With no @part, the values are only checked. Returns whether all are within range. */
+bool pg_codec_read_section(struct pg_codec *codec, const struct pg_section *section, void *part);
 
 void pg_codec_begin_write(struct pg_codec *codec, u8 *out, size_t size, const char *magic,
 			  u16 version);

@@ -3,10 +3,10 @@
 
 #define TWO_PI		26986075409LL
 
-struct pg_complex pg_unit_circle(s64 turns)
+struct pg_complex pg_unit_circle(q32 turns)
 {
 	s64 quarters = pg_round(4 * (turns & (PG_ONE - 1)));
-	s64 angle = pg_mul((turns & (PG_ONE - 1)) - quarters * (PG_ONE / 4), TWO_PI);
+	q32 angle = pg_mul((turns & (PG_ONE - 1)) - quarters * (PG_ONE / 4), TWO_PI);
 	struct pg_complex sum = {}, term = { PG_ONE, 0 };
 	int n;
 

@@ -11,7 +11,7 @@ struct pg_complex {
 };
 
 /* The point on the unit circle at @turns of a whole turn. */
-struct pg_complex pg_unit_circle(s64 turns);
+struct pg_complex pg_unit_circle(q32 turns);
 
 static inline struct pg_complex pg_complex_mul(struct pg_complex a, struct pg_complex b)
 {

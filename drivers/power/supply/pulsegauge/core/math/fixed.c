@@ -11,7 +11,7 @@ static s64 with_sign(u64 magnitude, bool negative)
 	return negative ? -value : value;
 }
 
-s64 pg_div(s64 a, s64 b)
+q32 pg_div(s64 a, s64 b)
 {
 	u64 dividend = pg_abs(a), divisor = pg_abs(b), whole, remainder;
 	bool negative = (a ^ b) < 0;
@@ -58,7 +58,7 @@ s64 pg_muldiv(s64 a, s64 b, s64 c)
 	return with_sign(low, negative);
 }
 
-s64 pg_sqrt(s64 x)
+q32 pg_sqrt(q32 x)
 {
 	u64 scaled, root, next;
 	int shift;
@@ -83,9 +83,9 @@ s64 pg_hypot(s64 a, s64 b)
 	return pg_mul(large, pg_sqrt(PG_ONE + pg_square(pg_div(small, large))));
 }
 
-s64 pg_exp(s64 x)
+q32 pg_exp(q32 x)
 {
-	s64 sum = PG_ONE, term = PG_ONE;
+	q32 sum = PG_ONE, term = PG_ONE;
 	int doublings, n;
 
 	if (x < -EXP_LIMIT)
@@ -101,9 +101,9 @@ s64 pg_exp(s64 x)
 	return doublings < 0 ? sum >> -doublings : sum << doublings;
 }
 
-s64 pg_ln(s64 x)
+q32 pg_ln(q32 x)
 {
-	s64 power, square, sum = 0;
+	q32 power, square, sum = 0;
 	int doublings, n;
 
 	x = max(x, 1LL);
@@ -120,10 +120,10 @@ s64 pg_ln(s64 x)
 	return 2 * sum + doublings * LN_2;
 }
 
-s64 pg_rough_ln(s64 x)
+q32 pg_rough_ln(q32 x)
 {
 	int doublings = fls64(max(x, 1LL)) - 1 - PG_SHIFT;
-	s64 above = (doublings < 0 ? max(x, 1LL) << -doublings : x >> doublings) - PG_ONE;
+	q32 above = (doublings < 0 ? max(x, 1LL) << -doublings : x >> doublings) - PG_ONE;
 
 	/* A cubic that follows ln(1 + above) from 0 to 1. */
 	return doublings * LN_2 +
@@ -131,7 +131,7 @@ s64 pg_rough_ln(s64 x)
 			     pg_mul(above, pg_mul(above, PG_FRAC(1085, 10000)) - PG_FRAC(4017, 10000)));
 }
 
-s64 pg_settled(s64 elapsed, s64 constant)
+q32 pg_settled(s64 elapsed, s64 constant)
 {
 	return constant ? PG_ONE - pg_exp(-pg_div(elapsed, constant)) : PG_ONE;
 }
