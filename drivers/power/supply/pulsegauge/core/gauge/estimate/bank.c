@@ -7,9 +7,6 @@
 /* A hypothesis with less than this share adds nothing to the parameters. */
 #define SHARE_LEAST		PG_FRAC(1, 200)
 #define SETTLED_GAIN_ERROR	PG_FRAC(4, 100)
-/* The families lie furthest apart, for their spreads, at this knot. */
-#define FAMILY_KNOT		3
-#define NEARER_SHARE		PG_FRAC(55, 100)
 
 /* What each kind multiplies the gain and the resistance by, and the errors that it adds. */
 static const struct {
@@ -154,20 +151,6 @@ static void prune_hypotheses(struct pg_bank *bank)
 			pg_hypothesis_widen(&members[bank->count - 1]->filter, i);
 }
 
-/* A hypothesis that has learned the other family's curve must not count against that family. */
-static void join_nearer_family(struct pg_kalman *filter, const struct pg_basis *basis)
-{
-	q32 apart_mv = pg_cobalt_mv(basis, PG_FIX(pg_knot_percent[FAMILY_KNOT]));
-	q32 *curve_mv = &filter->x[PG_X_CURVE];
-	int sign = filter->is_cobalt ? -1 : 1, i;
-
-	if (!apart_mv || sign * curve_mv[FAMILY_KNOT] < pg_mul(apart_mv, NEARER_SHARE))
-		return;
-	filter->is_cobalt = !filter->is_cobalt;
-	for (i = 0; i < PG_KNOTS; i++)
-		curve_mv[i] -= sign * pg_cobalt_mv(basis, PG_FIX(pg_knot_percent[i]));
-}
-
 q32 pg_bank_correct(struct pg_bank *bank, const struct pg_basis *basis,
 		    const struct pg_evidence *evidence, q32 weight)
 {
@@ -184,7 +167,6 @@ q32 pg_bank_correct(struct pg_bank *bank, const struct pg_basis *basis,
 		pg_measure_voltage(&seen, filter, basis, evidence);
 		log_likelihood += pg_kalman_update(filter, basis, &seen, &z_score);
 		bank->members[i]->log_weight += pg_mul(log_likelihood, weight);
-		join_nearer_family(filter, basis);
 		least_z_score = min(least_z_score, pg_abs(z_score));
 	}
 	prune_hypotheses(bank);
