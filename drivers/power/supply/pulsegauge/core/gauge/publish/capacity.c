@@ -3,6 +3,7 @@
 
 #define FIND_EVERY_US		(30 * PG_SECOND_US)
 #define SUNK_SHARE		100
+#define SUNK_LEAST_SHARE	400
 #define LOW_AHEAD_PERCENT	10
 /* The figure closes on the estimate with this time constant, or waits if it is this far ahead. */
 #define CATCH_UP_US		(2 * PG_MINUTE_US)
@@ -202,6 +203,20 @@ static void update_figures(struct pg_capacity *capacity, const struct pg_cell_st
 }
 
 /*
+ * How far the voltage must fall to prove a discharge. A board that starts under its cut-off has
+ * little left to fall, so there less will do if the current sensor agrees.
+ */
+static q32 sunk_by_mv(const struct pg_capacity *capacity, const struct pg_cell_state *cell)
+{
+	q32 under_mv = pg_cell_mv(&cell->profile, cell->settings.cutoff_uv) - capacity->resting_mv;
+	q32 usual_mv = div_s64(cell->voltage_mv, SUNK_SHARE);
+
+	if (cell->estimator.mode != PG_MODE_COUNTING || cell->mean_c >= 0)
+		return usual_mv;
+	return pg_clamp(usual_mv - under_mv, div_s64(cell->voltage_mv, SUNK_LEAST_SHARE), usual_mv);
+}
+
+/*
  * A source that is a little too weak leaves a current that is too small to be seen. But only a
  * load takes a cell down to the cut-off, so a voltage that has sunk there overrules the status.
  */
@@ -217,7 +232,7 @@ static void watch_sinking(struct pg_capacity *capacity, const struct pg_cell_sta
 	if (!capacity->is_exhausted || capacity->target_pct >= PG_FIX(PG_LOW_PERCENT))
 		capacity->has_sunk = false;
 	else if (capacity->empty.is_below_cutoff && !pg_cell_doubts_reading(cell) &&
-		 SUNK_SHARE * (capacity->resting_mv - voltage_mv) > voltage_mv)
+		 capacity->resting_mv - voltage_mv > sunk_by_mv(capacity, cell))
 		capacity->has_sunk = true;
 }
 
