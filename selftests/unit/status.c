@@ -33,6 +33,27 @@ Test(status, chip_that_stops_early_or_late_has_ended_the_charge)
 	}
 }
 
+Test(status, noisy_voltage_does_not_hide_the_end_of_a_charge)
+{
+	int charge_ma;
+
+	for (charge_ma = 1000; charge_ma <= 1600; charge_ma += 100) {
+		struct sim_board *board = board_on_a_chip(70, 300);
+
+		board->world.source.current_na = charge_ma * SIM_MA;
+		sim_board_boot(board);
+		while (board->world.time_us < SIM_MINUTE || board->world.current_na > 340 * SIM_MA)
+			sim_board_run(board, 10 * SIM_SECOND);
+		board->voltmeter.offset += 8000;
+		sim_board_run(board, 6 * SIM_SECOND);
+		board->voltmeter.offset -= 8000;
+		while (!board->world.source.terminated)
+			sim_board_run(board, SIM_MINUTE);
+		sim_board_run(board, SIM_MINUTE);
+		expect_full(board);
+	}
+}
+
 Test(status, time_to_full_runs_down_through_the_taper)
 {
 	struct sim_board *boards[] = { board_on_a_chip(70, 130), li_ion_board(2600, 70, 100) };

@@ -87,6 +87,9 @@ static void watch_plateau(struct pg_charge_end *end, const struct pg_cell_state 
 	if (rate_c <= idle_c)
 		return;
 
+	/* The plateau began on the way up. Off its centre, one noisy reading would end it. */
+	if (2 * rate_c < end->plateau_c && is_at_top(cell, cell->mean_mv))
+		end->plateau_mv = max(end->plateau_mv, cell->mean_mv);
 	if (pg_abs(cell->voltage_mv - end->plateau_mv) > PLATEAU_MV ||
 	    !is_above(cell, NEAR_TOP_PCT)) {
 		end->plateau_mv = cell->voltage_mv;
