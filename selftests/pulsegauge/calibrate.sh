@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
-# boards: unknown-cell
+# slow boards: unknown-cell
 # One calibration with its interruptions, and the cycle after it. Each test needs the one before.
 # shellcheck source=selftests/pulsegauge/lib.sh
 . "$(dirname "$0")/lib.sh"

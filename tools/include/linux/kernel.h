@@ -13,7 +13,9 @@
 #define BIT(n)			(1UL << (n))
 
 /* The tool has every optional part of the core. */
-#define IS_ENABLED(option)	1
+#define CONFIG_BATTERY_PULSEGAUGE_CHARGER	1
+#define CONFIG_BATTERY_PULSEGAUGE_LOW_POWER	1
+#define IS_ENABLED(CONFIG_NAME)			(CONFIG_NAME)
 
 #define PG_PASTE_(a, b)	a##b
 #define PG_PASTE(a, b)	PG_PASTE_(a, b)

@@ -11,8 +11,8 @@
 static const s64 new_counter[5], new_pulse[2] = { PG_SECOND_US }, new_harvest[11];
 
 #define OWN(section, member)	{ &(section), offsetof(struct pg_manager, member) }
-#define OPTIONAL(option, section, member, values)					\
-	{ IS_ENABLED(option) ? &(section) : NULL, offsetof(struct pg_manager, member),	\
+#define OPTIONAL(is_built, section, member, values)					\
+	{ (is_built) ? &(section) : NULL, offsetof(struct pg_manager, member),		\
 	  values, ARRAY_SIZE(values) }
 
 static const struct part {
@@ -22,9 +22,9 @@ static const struct part {
 	size_t count;
 } parts[] = {
 	OWN(pg_gauge_charge_section, gauge),
-	OPTIONAL(CONFIG_BATTERY_PULSEGAUGE_LOW_POWER, pg_counter_section, counter, new_counter),
-	OPTIONAL(CONFIG_BATTERY_PULSEGAUGE_LOW_POWER, pg_pulse_section, pulse, new_pulse),
-	OPTIONAL(CONFIG_BATTERY_PULSEGAUGE_CHARGER, pg_harvest_section, harvest, new_harvest),
+	OPTIONAL(PG_HAS_LOW_POWER, pg_counter_section, counter, new_counter),
+	OPTIONAL(PG_HAS_LOW_POWER, pg_pulse_section, pulse, new_pulse),
+	OPTIONAL(PG_HAS_CHARGER, pg_harvest_section, harvest, new_harvest),
 	OWN(pg_gauge_curve_section, gauge),
 };
 
