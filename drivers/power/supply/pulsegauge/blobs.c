@@ -41,7 +41,7 @@ static ssize_t finish_write(struct kobject *kobj, const char *what, const char *
 
 static size_t fill_profile(const struct pg_device *pg, u8 *out)
 {
-	return pg_profile_encode(pg_manager_profile(pg->manager), out);
+	return pg_profile_encode(pg_manager_profile(&pg->manager), out);
 }
 
 static ssize_t profile_read(struct file *file, struct kobject *kobj, pg_bin_attribute *attr,
@@ -63,7 +63,7 @@ static ssize_t profile_write(struct file *file, struct kobject *kobj, pg_bin_att
 
 	mutex_lock(&pg->lock);
 	if (!fault)
-		fault = pg_manager_set_profile(pg->manager, profile);
+		fault = pg_manager_set_profile(&pg->manager, profile);
 	mutex_unlock(&pg->lock);
 	kfree(profile);
 	return finish_write(kobj, "profile", fault, count);
@@ -82,7 +82,7 @@ static ssize_t learned_profile_read(struct file *file, struct kobject *kobj,
 	if (!learned)
 		return -ENOMEM;
 	mutex_lock(&pg->lock);
-	pg_manager_learned_profile(pg->manager, &learned->profile);
+	pg_manager_learned_profile(&pg->manager, &learned->profile);
 	mutex_unlock(&pg->lock);
 
 	result = memory_read_from_buffer(buf, count, &offset, learned->bytes,
@@ -93,7 +93,7 @@ static ssize_t learned_profile_read(struct file *file, struct kobject *kobj,
 
 static size_t fill_state(const struct pg_device *pg, u8 *out)
 {
-	return pg_state_encode(pg->manager, out);
+	return pg_state_encode(&pg->manager, out);
 }
 
 static ssize_t state_read(struct file *file, struct kobject *kobj, pg_bin_attribute *attr,
@@ -109,7 +109,7 @@ static ssize_t state_write(struct file *file, struct kobject *kobj, pg_bin_attri
 	const char *fault;
 
 	mutex_lock(&pg->lock);
-	fault = offset ? "it must come in one write" : pg_state_restore(pg->manager, buf, count);
+	fault = offset ? "it must come in one write" : pg_state_restore(&pg->manager, buf, count);
 	mutex_unlock(&pg->lock);
 	return finish_write(kobj, "state", fault, count);
 }

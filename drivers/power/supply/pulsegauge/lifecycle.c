@@ -8,7 +8,7 @@ void pg_set_failsafe(struct pg_device *pg)
 	pg_work_stop(pg);
 	mutex_lock(&pg->lock);
 	pg->decisions = (struct pg_decisions) { .unwatched = true };
-	pg_manager_set_failsafe(pg->manager, PG_ABSENCE_FINAL, &pg->decisions);
+	pg_manager_set_failsafe(&pg->manager, PG_ABSENCE_FINAL, &pg->decisions);
 	mutex_unlock(&pg->lock);
 	pg_apply_decisions(pg, &pg->edges.counts);
 }

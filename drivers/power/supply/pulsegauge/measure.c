@@ -196,8 +196,8 @@ void pg_measure(struct pg_device *pg, const struct pg_pulse_plan *plan)
 		frontend->ops->set_quick(frontend, false);
 
 	mutex_lock(&pg->lock);
-	pg_manager_measured(pg->manager, plan, &job->result, drawn_nc);
-	pg_manager_details(pg->manager, &pg->details);
+	pg_manager_measured(&pg->manager, plan, &job->result, drawn_nc);
+	pg_manager_details(&pg->manager, &pg->details);
 	mutex_unlock(&pg->lock);
 	trace_pulsegauge_pulse(pg->name, &job->result, drawn_nc);
 	kfree(job);

@@ -19,7 +19,7 @@ static struct pg_shutdown plan_shutdown(struct pg_device *pg)
 	pg_work_once(pg);
 
 	mutex_lock(&pg->lock);
-	plan = pg_manager_plan_shutdown(pg->manager, is_ordered);
+	plan = pg_manager_plan_shutdown(&pg->manager, is_ordered);
 	mutex_unlock(&pg->lock);
 	return plan;
 }

@@ -56,7 +56,8 @@ static int read_description(struct pg_device *pg, struct pg_profile *profile)
 	return frontend->ops->configure(frontend, profile, &pg->config);
 }
 
-static_assert(sizeof(struct pg_manager) <= SZ_16K && sizeof(struct pg_estimator_store) <= SZ_16K &&
+/* The gauge itself fits too, unless debugging makes the kernel's locks larger. */
+static_assert(sizeof(struct pg_estimator_store) <= SZ_16K &&
 	      sizeof(struct pg_hypothesis_block) <= SZ_16K);
 
 static void free_piece(void *piece)
@@ -76,9 +77,8 @@ static int allocate_memory(struct pg_device *pg, struct pg_memory *memory)
 {
 	int i;
 
-	pg->manager = allocate_piece(pg->dev, sizeof(*pg->manager));
 	memory->store = allocate_piece(pg->dev, sizeof(*memory->store));
-	if (!pg->manager || !memory->store)
+	if (!memory->store)
 		return -ENOMEM;
 	for (i = 0; i < PG_HYPOTHESIS_BLOCKS && pg_has_current(pg); i++) {
 		memory->blocks[i] = allocate_piece(pg->dev, sizeof(*memory->blocks[i]));
@@ -105,8 +105,8 @@ static int init_core(struct pg_device *pg)
 	if (!err)
 		err = allocate_memory(pg, &memory);
 	if (!err) {
-		pg_manager_init(pg->manager, &memory, profile, &pg->config);
-		pg_manager_details(pg->manager, &pg->details);
+		pg_manager_init(&pg->manager, &memory, profile, &pg->config);
+		pg_manager_details(&pg->manager, &pg->details);
 	}
 	kfree(profile);
 	return err;
@@ -124,7 +124,7 @@ int devm_pg_register(struct pg_frontend *frontend)
 	struct pg_device *pg;
 	int err;
 
-	pg = devm_kzalloc(dev, sizeof(*pg), GFP_KERNEL);
+	pg = allocate_piece(dev, sizeof(*pg));
 	if (!pg)
 		return -ENOMEM;
 	pg->dev = dev;

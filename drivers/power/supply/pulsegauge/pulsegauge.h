@@ -105,7 +105,7 @@ struct pg_device {
 	struct pg_config config;
 
 	struct mutex lock;		/* see above */
-	struct pg_manager *manager;
+	struct pg_manager manager;
 	struct pg_report report;
 	struct pg_details details;
 	struct pg_report notified;

@@ -13,7 +13,7 @@ static void read_board(struct pg_device *pg, struct pg_readings *readings)
 
 	mutex_lock(&pg->lock);
 	pg->frontend->gain_is_negative =
-		pg_manager_settings(pg->manager).calibration.current_gain_ppm < 0;
+		pg_manager_settings(&pg->manager).calibration.current_gain_ppm < 0;
 	mutex_unlock(&pg->lock);
 
 	pg_edges_read(pg, readings);
@@ -31,7 +31,7 @@ static void read_board(struct pg_device *pg, struct pg_readings *readings)
 
 static void fill_levels(const struct pg_device *pg, struct pg_levels *levels)
 {
-	s64 gain_ppm = pg_manager_settings(pg->manager).calibration.voltage_gain_ppm;
+	s64 gain_ppm = pg_manager_settings(&pg->manager).calibration.voltage_gain_ppm;
 	const struct pg_supervisor *supervisor = &pg->details.supervisor;
 	const struct pg_settings *settings = &pg->details.board;
 
@@ -116,8 +116,8 @@ static void pg_step_core(struct pg_device *pg, const struct pg_readings *reading
 	was_continuous = details->count_state == PG_COUNTER_CONTINUOUS;
 	windows = details->windows;
 
-	pg_manager_step(pg->manager, readings, &pg->report, &pg->decisions);
-	pg_manager_details(pg->manager, details);
+	pg_manager_step(&pg->manager, readings, &pg->report, &pg->decisions);
+	pg_manager_details(&pg->manager, details);
 	pg->steps++;
 	pg->clipped_readings += readings->sample.current_fault == PG_FAULT_CURRENT_CLIPPED;
 	if (PG_HAS_LOW_POWER && details->windows > windows)
@@ -150,7 +150,7 @@ static void log_power_off(struct pg_device *pg)
 	int percent;
 
 	mutex_lock(&pg->lock);
-	percent = pg->report.capacity_percent ? pg_manager_settings(pg->manager).alert_percent : 0;
+	percent = pg->report.capacity_percent ? pg_manager_settings(&pg->manager).alert_percent : 0;
 	mutex_unlock(&pg->lock);
 	if (percent)
 		dev_crit(pg->dev, "the battery is down to its shutdown level of %d %%; powering off\n",

@@ -135,7 +135,7 @@ static s64 to_uah(s64 charge_nc)
 static int get_charger_value(const struct pg_device *pg, enum power_supply_property property,
 			     s64 *value)
 {
-	const struct pg_user_limits limits = pg_manager_settings(pg->manager).charge;
+	const struct pg_user_limits limits = pg_manager_settings(&pg->manager).charge;
 	const struct pg_details *details = &pg->details;
 
 	switch (property) {
@@ -295,7 +295,7 @@ static int set_behaviour(struct pg_device *pg, struct pg_user_limits *limits, in
 	while (count--) {
 		if (behaviours[count] == value) {
 			limits->behaviour = count;
-			pg_manager_request(pg->manager, PG_REQUEST_CHARGE);
+			pg_manager_request(&pg->manager, PG_REQUEST_CHARGE);
 			return 0;
 		}
 	}
@@ -304,7 +304,7 @@ static int set_behaviour(struct pg_device *pg, struct pg_user_limits *limits, in
 
 static int set_value(struct pg_device *pg, enum power_supply_property property, int value)
 {
-	struct pg_user_settings settings = pg_manager_settings(pg->manager);
+	struct pg_user_settings settings = pg_manager_settings(&pg->manager);
 	const struct pg_charger_config *charger = &pg->details.charger;
 	bool is_valid;
 
@@ -339,7 +339,7 @@ static int set_value(struct pg_device *pg, enum power_supply_property property, 
 	}
 	if (!is_valid)
 		return -EINVAL;
-	pg_manager_set_settings(pg->manager, &settings);
+	pg_manager_set_settings(&pg->manager, &settings);
 	return 0;
 }
 

@@ -56,20 +56,20 @@ static ssize_t value_show(struct device *dev, struct device_attribute *attr, cha
 
 static int take_text(struct pg_device *pg, const struct value *value, const char *text)
 {
-	struct pg_user_settings settings = pg_manager_settings(pg->manager);
+	struct pg_user_settings settings = pg_manager_settings(&pg->manager);
 	int err;
 
 	lockdep_assert_held(&pg->lock);
 	if (!value->set) {
 		if (!sysfs_streq(text, "1"))
 			return -EINVAL;
-		pg_manager_request(pg->manager, value->request);
+		pg_manager_request(&pg->manager, value->request);
 		return 0;
 	}
 	err = value->set(&settings, text);
 	if (err)
 		return err;
-	pg_manager_set_settings(pg->manager, &settings);
+	pg_manager_set_settings(&pg->manager, &settings);
 	return 0;
 }
 
@@ -117,7 +117,7 @@ static int parse_number(const char *text, s64 low, s64 high, s64 *number)
 #define SETTING(_name, _feature, _field, _low, _high)					\
 	static s64 get_##_name(const struct pg_device *pg)				\
 	{										\
-		return pg_manager_settings(pg->manager)._field;			\
+		return pg_manager_settings(&pg->manager)._field;			\
 	}										\
 	static int set_##_name(struct pg_user_settings *settings, const char *text)	\
 	{										\
@@ -142,7 +142,7 @@ static s64 to_nah(s64 charge_nc)
 
 static s64 get_current_gain(const struct pg_device *pg)
 {
-	return pg_manager_settings(pg->manager).calibration.current_gain_ppm;
+	return pg_manager_settings(&pg->manager).calibration.current_gain_ppm;
 }
 
 /* A negative gain corrects a reversed sensor. */
@@ -167,10 +167,10 @@ NUMBER(usual_load_na, ALWAYS, when(pg->details.usual_load_na, pg->details.usual_
 NUMBER(wakeups, ALWAYS, pg->steps);
 WORD(method, ALWAYS, pg->details.method);
 WORD(profile_origin, ALWAYS, pg_origin_names[pg->report.origin]);
-NUMBER(capacity_error_ppm, ALWAYS, pg_manager_knowledge(pg->manager).capacity_error_ppm);
-NUMBER(curve_error_uv, ALWAYS, pg_manager_knowledge(pg->manager).curve_error_uv);
-WORD(family, ALWAYS, pg_manager_knowledge(pg->manager).family);
-WORD(learn_next, ALWAYS, pg_manager_knowledge(pg->manager).next);
+NUMBER(capacity_error_ppm, ALWAYS, pg_manager_knowledge(&pg->manager).capacity_error_ppm);
+NUMBER(curve_error_uv, ALWAYS, pg_manager_knowledge(&pg->manager).curve_error_uv);
+WORD(family, ALWAYS, pg_manager_knowledge(&pg->manager).family);
+WORD(learn_next, ALWAYS, pg_manager_knowledge(&pg->manager).next);
 WORD(sensor_fault, ALWAYS, pg_sensor_fault_names[pg->report.sensor_fault]);
 NUMBER(counted_nc, CURRENT, pg->details.counted_nc);
 NUMBER(counted_time_us, CURRENT, pg->details.counted_time_us);
@@ -212,7 +212,7 @@ SETTING(pulse_budget_na, PULSE, pulse_budget_na, 1, U32_MAX);
 
 static const char *get_charge_law(const struct pg_device *pg)
 {
-	return pg_law_names[pg_manager_settings(pg->manager).law];
+	return pg_law_names[pg_manager_settings(&pg->manager).law];
 }
 
 static int set_charge_law(struct pg_user_settings *settings, const char *text)

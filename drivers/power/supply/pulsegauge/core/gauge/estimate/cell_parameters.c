@@ -30,7 +30,7 @@
 #define STRANDED_ERROR_PCT	PG_FIX(5)
 #define CURVE_ERROR_MOST_MV	PG_FIX(500)
 
-static const q32 ranges[PG_STATES][2] = {
+const q32 pg_state_ranges[PG_STATES][2] = {
 	[PG_X_GAIN] = { PG_GAIN_LEAST, PG_GAIN_MOST },
 	[PG_X_RESISTANCE] = { PG_RESISTANCE_LEAST, PG_RESISTANCE_MOST },
 	[PG_X_DIFFUSION] = { -PG_RESISTANCE_MOST, PG_RESISTANCE_MOST },
@@ -63,28 +63,22 @@ static const struct pg_family *family_of(const struct pg_profile *profile, bool 
 	return is_cobalt ? &pg_cobalt_family : &pg_nickel_family;
 }
 
-static void state_range(const struct pg_profile *profile, int state, q32 *low, q32 *high)
+static int curve_most_mv(const struct pg_profile *profile, int knot)
 {
-	*low = ranges[state][0];
-	*high = ranges[state][1];
-	if (state >= PG_X_CURVE && state < PG_PARAMS) {
-		*high = CURVE_MOST_SPREADS *
-			PG_FIX(max(family_of(profile, false)->spread_mv[state - PG_X_CURVE],
-				   family_of(profile, true)->spread_mv[state - PG_X_CURVE]));
-		*low = -*high;
-	}
+	return CURVE_MOST_SPREADS * max(family_of(profile, false)->spread_mv[knot],
+					family_of(profile, true)->spread_mv[knot]);
 }
 
 void pg_basis_init(struct pg_basis *basis, const struct pg_profile *profile)
 {
-	int node, state;
+	int node, knot;
 
 	pg_model_init(&basis->model, profile, PG_ROOM_MDEGC);
 	for (node = 0; node < PG_NODES; node++)
 		basis->cobalt_mv[node] = pg_family_is_open(profile) ?
 					 families_apart_mv(pg_node_percent[node]) : 0;
-	for (state = 0; state < PG_STATES; state++)
-		state_range(profile, state, &basis->ranges[state][0], &basis->ranges[state][1]);
+	for (knot = 0; knot < PG_KNOTS; knot++)
+		basis->curve_most_mv[knot] = curve_most_mv(profile, knot);
 }
 
 static q32 spread_mv(const struct pg_profile *profile, bool is_cobalt, int knot)
@@ -305,18 +299,17 @@ static bool is_covariance(q32 *p)
 	return true;
 }
 
-void pg_params_bound(struct pg_params *params, const struct pg_profile *profile, q32 *scratch)
+void pg_params_bound(struct pg_params *params, const struct pg_basis *basis, q32 *scratch)
 {
 	bool is_consistent;
-	q32 low, high;
+	q32 high;
 	int i, j;
 
-	if (!pg_family_is_open(profile))
+	if (!pg_family_is_open(basis->model.profile))
 		params->cobalt = 0;
 	for (i = 0; i < PG_PARAMS; i++) {
-		state_range(profile, i, &low, &high);
-		params->x[i] = pg_clamp(params->x[i], low, high);
-		high = pg_square(i >= PG_X_CURVE ? CURVE_ERROR_MOST_MV : high / 2);
+		params->x[i] = pg_state_clamp(basis, i, params->x[i]);
+		high = pg_square(i >= PG_X_CURVE ? CURVE_ERROR_MOST_MV : pg_state_ranges[i][1] / 2);
 		params->p[pg_pair(i, i)] = pg_clamp(params->p[pg_pair(i, i)], 0, high);
 	}
 	params->p[pg_pair(PG_X_SOC, PG_X_SOC)] =

@@ -56,8 +56,21 @@ struct pg_params {
 struct pg_basis {
 	struct pg_model model;		/* the profile at the present temperature */
 	q32 cobalt_mv[PG_NODES];	/* the cobalt family's curve above the nickel one's */
-	q32 ranges[PG_STATES][2];	/* the least and the greatest value of each state */
+	u16 curve_most_mv[PG_KNOTS];	/* how far a cell's curve may be from the profile's */
 };
+
+/* The least and the greatest value of each state but the curve's. */
+extern const q32 pg_state_ranges[PG_STATES][2];
+
+static inline q32 pg_state_clamp(const struct pg_basis *basis, int state, q32 value)
+{
+	q32 most_mv;
+
+	if (state < PG_X_CURVE || state >= PG_PARAMS)
+		return pg_clamp(value, pg_state_ranges[state][0], pg_state_ranges[state][1]);
+	most_mv = PG_FIX(basis->curve_most_mv[state - PG_X_CURVE]);
+	return pg_clamp(value, -most_mv, most_mv);
+}
 
 static inline bool pg_params_are_cobalt(const struct pg_params *params)
 {
@@ -106,7 +119,7 @@ void pg_params_count(struct pg_params *params, q32 moved_pct);
 void pg_params_set(struct pg_params *params, enum pg_state state, q32 value, q32 error);
 
 /* Brings stored parameters within what a filter could have learned. @scratch holds as much as p. */
-void pg_params_bound(struct pg_params *params, const struct pg_profile *profile, q32 *scratch);
+void pg_params_bound(struct pg_params *params, const struct pg_basis *basis, q32 *scratch);
 
 struct pg_span pg_knot_span(q32 soc_pct);
 

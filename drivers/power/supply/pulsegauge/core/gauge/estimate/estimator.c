@@ -79,7 +79,7 @@ void pg_estimator_resume(struct pg_estimator *est)
 	saved->resistance_error = max(saved->resistance_error, SAVED_RESISTANCE_ERROR);
 	saved->soc_error_pct = pg_hypot(saved->soc_error_pct, SAVED_ERROR_PCT);
 	est->is_carried = true;
-	pg_params_bound(&est->params, est->model.profile, est->bank.members[0]->filter.p);
+	pg_params_bound(&est->params, &est->basis, est->bank.members[0]->filter.p);
 	est->uncounted.correction = est->uncounted.learned.correction;
 	pg_learned_recall(est, &est->params);
 }

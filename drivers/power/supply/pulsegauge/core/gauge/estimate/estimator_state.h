@@ -94,6 +94,7 @@ struct pg_uncounted {
  * struct pg_estimator_store - the estimator's large parts
  * @checkpoints: the parameters as they were some time ago, the older first
  * @earlier_params: those that go with the estimator's earlier estimate
+ * @steps: the latest readings, for the resistance
  * @hypotheses: the first of the bank's, while counting
  * @log: the present discharge, while inferring
  * @before: what was known before it
@@ -103,6 +104,7 @@ struct pg_uncounted {
 struct pg_estimator_store {
 	struct pg_params checkpoints[2];
 	struct pg_params earlier_params;
+	struct pg_steps steps;
 	union {
 		struct pg_hypothesis hypotheses[PG_STORE_HYPOTHESES];
 		struct {
@@ -147,7 +149,6 @@ struct pg_memory {
  * @motion: what the bank has not yet been told
  * @evidence: running means of the steps in @motion
  * @evidence_s: the time that those means cover
- * @steps: the latest readings, for the resistance
  * @corrected_pct: the bank's charge at the start of @motion
  * @history_s: how much of the load's history is known
  * @first_c: the current with which that history begins
@@ -183,7 +184,6 @@ struct pg_estimator {
 	struct pg_motion motion;
 	struct pg_evidence evidence;
 	q32 evidence_s;
-	struct pg_steps steps;
 	q32 corrected_pct;
 	q32 history_s;
 	q32 first_c;

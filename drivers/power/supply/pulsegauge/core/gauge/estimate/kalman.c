@@ -36,7 +36,7 @@ static void clamp_states(struct pg_kalman *filter, const struct pg_basis *basis)
 	int i;
 
 	for (i = 0; i < PG_STATES; i++) {
-		filter->x[i] = pg_clamp(filter->x[i], basis->ranges[i][0], basis->ranges[i][1]);
+		filter->x[i] = pg_state_clamp(basis, i, filter->x[i]);
 		filter->p[pg_pair(i, i)] = max(pg_kalman_variance(filter, i), 0LL);
 	}
 }

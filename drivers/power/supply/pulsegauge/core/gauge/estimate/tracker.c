@@ -205,7 +205,7 @@ void pg_tracker_start(struct pg_estimator *est, const struct pg_input *input, q3
 	/* Pulses may have measured the resistance while nothing was counted. */
 	pg_params_set(&est->params, PG_X_RESISTANCE, est->estimate.resistance,
 		      est->estimate.resistance_error);
-	est->steps.count = 0;
+	est->store->steps.count = 0;
 	pg_bank_seed(&est->bank, &est->basis, &prior, &est->evidence);
 	pg_bank_correct(&est->bank, &est->basis, &est->evidence, PG_ONE);
 	start_block(est);
@@ -294,12 +294,12 @@ void pg_tracker_correct(struct pg_estimator *est, const struct pg_input *input, 
 {
 	if (is_believed) {
 		add_evidence(est, input);
-		pg_steps_add(&est->steps, &est->basis.model, input->voltage_mv,
+		pg_steps_add(&est->store->steps, &est->basis.model, input->voltage_mv,
 			     est->dynamics.drive_c, input->step_s);
-		pg_steps_weigh(&est->steps, &est->basis.model, est->estimate.soc_pct,
+		pg_steps_weigh(&est->store->steps, &est->basis.model, est->estimate.soc_pct,
 			       &est->evidence);
 	} else {
-		est->steps.count = 0;
+		est->store->steps.count = 0;
 	}
 	if (!block_is_over(est, input, is_believed)) {
 		est->estimate.soc_pct = pg_clamp(est->corrected_pct +
